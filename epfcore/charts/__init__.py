@@ -1,0 +1,1 @@
+"""Tables in, Plotly figures out. Pages and reports show the same panels."""

@@ -1,0 +1,9 @@
+"""Errors that are meant for the user."""
+
+
+class SpotlensError(Exception):
+    """A refusal. Its message names the cause and the remedy, and is shown without a traceback."""
+
+
+class LookAheadError(SpotlensError):
+    """A model asked for a value that was not known yet."""

@@ -1,0 +1,125 @@
+"""A price series with its drivers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.market.step import Step
+
+PRICE = "price"
+Fill = Literal["linear", "shape", "carry"]
+
+
+def known_ahead_by_name(column: str) -> bool:
+    """The default role of a driver: forecasts and plans are known ahead. A plant is not a plan."""
+    return re.search(r"forecast|plan(?!t)", column, re.IGNORECASE) is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Prices and drivers as read: nothing in `frame` is filled.
+
+    `frame` has the float column "price" and one for each driver, on a gapless axis of interval starts.
+    The axis carries the time zone where that is known and the step is under a day, and is naive otherwise.
+    Rows after the last price hold tomorrow's drivers.
+    """
+
+    frame: pd.DataFrame
+    step: Step
+    name: str = "Market"
+    unit: str = ""
+    known_ahead: tuple[str, ...] = ()
+    """Drivers that are published before the interval they describe. The others are observed."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Readable names for drivers whose column is a code."""
+    country: str | None = None
+    """Whose holidays apply, such as "DE" or "AU-QLD"."""
+    fill: Fill = "linear"
+    """How short gaps in a model's inputs are bridged."""
+    source: Mapping[str, str] = field(default_factory=dict)
+    """Where it came from: "attribution" and, for a download, "service" and "zone"."""
+
+    def __post_init__(self) -> None:
+        if PRICE not in self.frame or not self.frame[PRICE].notna().any():
+            raise SpotlensError("The data holds no prices. Choose the column that has them.")
+        self._require(self.known_ahead)
+
+    def _require(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self.drivers:
+                choice = f"Choose from: {', '.join(self.drivers)}." if self.drivers else "The data has none."
+                raise SpotlensError(f"There is no driver '{name}'. {choice}")
+
+    @property
+    def index(self) -> pd.DatetimeIndex:
+        return self.frame.index
+
+    @property
+    def price(self) -> pd.Series:
+        return self.frame[PRICE]
+
+    @property
+    def drivers(self) -> tuple[str, ...]:
+        return tuple(column for column in self.frame.columns if column != PRICE)
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        return tuple(column for column in self.drivers if column not in self.known_ahead)
+
+    @property
+    def timezone(self) -> str | None:
+        return None if self.index.tz is None else str(self.index.tz)
+
+    @property
+    def priced(self) -> pd.DataFrame:
+        """The rows from the first price to the last."""
+        return self.frame.loc[self.price.first_valid_index() : self.price.last_valid_index()]
+
+    def label(self, column: str) -> str:
+        """A column's name for people; no two columns share one."""
+        label = self._readable(column)
+        rivals = [other for other in self.frame.columns if other != column and self._readable(other) == label]
+        return f"{label} ({column})" if rivals and column != PRICE else label
+
+    def _readable(self, column: str) -> str:
+        words = self.labels.get(column) or column.replace("_", " ").strip()
+        return words[:1].upper() + words[1:]
+
+    def unit_of(self, column: str) -> str:
+        return self.unit if column == PRICE else self.units.get(column, "")
+
+    def with_roles(self, known_ahead: Iterable[str] = (), observed: Iterable[str] = ()) -> Market:
+        """The same market with some drivers' roles changed."""
+        ahead, past = set(known_ahead), set(observed)
+        self._require(ahead | past)
+        if both := ahead & past:
+            raise SpotlensError(f"'{min(both)}' cannot be both known ahead and observed. Choose one.")
+        chosen = (set(self.known_ahead) | ahead) - past
+        return replace(self, known_ahead=tuple(name for name in self.drivers if name in chosen))
+
+    def without(self, drivers: Iterable[str]) -> Market:
+        dropped = list(drivers)
+        self._require(dropped)
+        kept = tuple(name for name in self.known_ahead if name not in dropped)
+        return replace(self, frame=self.frame.drop(columns=dropped), known_ahead=kept)
+
+    def locate(self, time: str | pd.Timestamp) -> pd.Timestamp:
+        """A time on this market's clock. Without an offset, a repeated hour means its first pass."""
+        try:
+            stamp = pd.Timestamp(time)
+        except ValueError:
+            stamp = pd.NaT
+        if pd.isna(stamp):
+            raise SpotlensError(f"'{time}' is not a time. Write it like 2024-03-15 18:00.")
+        if self.index.tz is None:
+            return stamp.tz_localize(None)
+        if stamp.tz is None:
+            return stamp.tz_localize(self.index.tz, ambiguous=True, nonexistent="shift_forward")
+        return stamp.tz_convert(self.index.tz)

@@ -1,0 +1,92 @@
+"""The length of one interval."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+
+DAY = 1440
+
+
+def _count(number: float, unit: str) -> str:
+    return f"{number:g} {unit}" + ("" if number == 1 else "s")
+
+
+@dataclass(frozen=True)
+class Step:
+    """Either minutes (a whole fraction of a day, or whole days) or calendar months."""
+
+    minutes: int = 0
+    months: int = 0
+
+    def __post_init__(self) -> None:
+        fits_days = self.minutes > 0 and (DAY % self.minutes == 0 or self.minutes % DAY == 0)
+        if not (fits_days and not self.months) and not (self.months > 0 and not self.minutes):
+            raise SpotlensError(
+                f"A step of {self.minutes} minutes does not fit a day. Use one such as 5, 15, 30 or 60."
+            )
+
+    @property
+    def intraday(self) -> bool:
+        return 0 < self.minutes < DAY
+
+    @property
+    def per_day(self) -> int:
+        """Intervals in a day without a clock change; 1 for steps of a day or more."""
+        return DAY // self.minutes if self.intraday else 1
+
+    @property
+    def days(self) -> float:
+        """The length in days, a month being a twelfth of a year."""
+        return self.months * 365.25 / 12 + self.minutes / DAY
+
+    @property
+    def freq(self) -> str:
+        """The pandas frequency."""
+        if self.months:
+            return f"{self.months}MS"
+        return f"{self.minutes}min" if self.intraday else f"{self.minutes // DAY}D"
+
+    @property
+    def seasons(self) -> tuple[int, ...]:
+        """The cycles that prices at this step usually have, in steps, shortest first."""
+        if self.intraday:
+            return (self.per_day, 7 * self.per_day)
+        return (7,) if self.minutes == DAY else (max(2, round(365.25 / self.days)),)
+
+    def steps_in(self, days: float) -> int:
+        """How many steps cover so many days; at least one."""
+        return max(1, round(days / self.days))
+
+    def span(self, steps: float = 1) -> str:
+        """So many steps in words: "15 minutes", "1 day", "2 years"."""
+        if self.months:
+            months = steps * self.months
+            return _count(months / 12, "year") if months % 12 == 0 else _count(round(months, 1), "month")
+        minutes = steps * self.minutes
+        for size, unit in ((7 * DAY, "week"), (DAY, "day"), (60, "hour")):
+            if minutes % size == 0:
+                return _count(minutes / size, unit)
+        if minutes > 10 * DAY:
+            return _count(round(minutes / DAY), "day")
+        return _count(round(minutes / 60, 1), "hour") if minutes > 120 else _count(round(minutes), "minute")
+
+    @property
+    def noun(self) -> str:
+        """What a trader calls one interval."""
+        if self.months:
+            return {1: "month", 3: "quarter", 12: "year"}.get(self.months, "period")
+        names = {15: "quarter-hour", 30: "half-hour", 60: "hour", DAY: "day", 7 * DAY: "week"}
+        return names.get(self.minutes, "interval")
+
+    def format(self, time: pd.Timestamp) -> str:
+        """An interval's start as a trader would write it."""
+        if self.months:
+            return f"{time:%B %Y}"
+        return f"{time:%a %d %b %Y}" + (f", {time:%H:%M}" if self.intraday else "")
+
+    def __str__(self) -> str:
+        return self.span()

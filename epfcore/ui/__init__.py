@@ -1,0 +1,1 @@
+"""Widgets shared by the pages: the only part of the library that imports Streamlit."""

@@ -1,0 +1,57 @@
+"""Showing panels, text, progress and refusals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from epfcore.charts.panel import Panel
+from epfcore.errors import SpotlensError
+from epfcore.progress import Progress
+
+
+def plain(value: object) -> str:
+    """Text for anywhere that Streamlit reads Markdown: labels, captions, alerts and some options."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(value))
+
+
+def heading(panel: Panel) -> None:
+    """A panel's title and sentence."""
+    st.markdown(f"#### {plain(panel.title)}", anchors=False)
+    {"plain": st.markdown, "good": st.success, "warning": st.warning}[panel.tone](plain(panel.sentence))
+
+
+def show(*panels: Panel) -> None:
+    for panel in panels:
+        heading(panel)
+        if panel.figure is not None:
+            st.plotly_chart(panel.figure, config={"displaylogo": False})
+        elif panel.table is not None:
+            st.dataframe(panel.table, hide_index=True)
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show a refusal as a message instead of a traceback, and skip the rest of the block."""
+    try:
+        yield
+    except SpotlensError as error:
+        st.error(plain(error))
+
+
+@contextmanager
+def working(doing: str) -> Iterator[Progress]:
+    """A progress bar that goes away when the block ends."""
+    slot = st.empty()
+
+    def progress(share: float, detail: str) -> None:
+        slot.progress(min(max(share, 0.0), 1.0), plain(detail or doing))
+
+    progress(0, doing)
+    try:
+        yield progress
+    finally:
+        slot.empty()

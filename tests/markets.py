@@ -1,0 +1,30 @@
+"""Small simulated markets with known effects."""
+
+import numpy as np
+import pandas as pd
+
+from epfcore.market import Market, Step
+
+LOAD_EFFECT, WIND_EFFECT = 0.004, -0.003
+HOURLY, QUARTER_HOURLY, MONTHLY = Step(60), Step(15), Step(months=1)
+
+
+def toy_market(step=HOURLY, periods=24 * 70, start="2024-02-05", zone="Europe/Berlin", seed=0):
+    """A linear price: load raises it, wind lowers it; `noise_forecast` and `flow` do nothing."""
+    rng = np.random.default_rng(seed)
+    index = pd.date_range(start, periods=periods, freq=step.freq, tz=zone if step.intraday else None)
+    phase = (index.hour + index.minute / 60) / 24 if step.intraday else index.month / 12
+
+    def weather(size):
+        memory = 0.95 ** (24 / step.per_day) if step.intraday else 0.6
+        smooth = pd.Series(rng.normal(size=periods + 200)).ewm(alpha=1 - memory).mean().to_numpy()[200:]
+        return size * smooth / smooth.std()
+
+    load = 30000 - 4000 * np.cos(2 * np.pi * np.asarray(phase)) + weather(1500)
+    wind = np.maximum(10000 + weather(4000), 0)
+    price = LOAD_EFFECT * load + WIND_EFFECT * wind - 30 + weather(2) + rng.normal(size=periods)
+    columns = {"price": price, "load_forecast": load, "wind_forecast": wind}
+    frame = pd.DataFrame(columns | {"noise_forecast": weather(1), "flow": weather(500)}, index=index)
+    ahead = ("load_forecast", "wind_forecast", "noise_forecast")
+    units = {"load_forecast": "MW", "wind_forecast": "MW", "flow": "MW"}
+    return Market(frame, step, "Toy", "EUR/MWh", ahead, units, country="DE")
