@@ -21,8 +21,10 @@ _MEMORY_DAYS = 365
 _POOL = 8000
 """Quantiles are read from at most about so many past errors."""
 _PRIOR_ROWS = 10.0
-_GAIN = 0.015
+_GAIN = 0.012
 """How fast a level moves, in log-odds a day."""
+_STRETCH = 1.3
+"""Undoes the flattening that comes of adding a constant to errors before their logarithm is taken."""
 
 
 class _Sizes:
@@ -34,7 +36,9 @@ class _Sizes:
         self.moment = np.zeros((2, len(self.prior)))
 
     def _inputs(self, rows: slice) -> np.ndarray:
-        return np.stack([*(clue[rows] for clue in self.known.clues), np.ones_like(self.known.usual[rows])], -1)
+        return np.stack(
+            [*(clue[rows] for clue in self.known.clues), np.ones_like(self.known.usual[rows])], -1
+        )
 
     def learn(self, rows: slice, error: np.ndarray, fade: float) -> None:
         inputs, relative = self._inputs(rows), error / self.known.usual[rows]
@@ -48,9 +52,10 @@ class _Sizes:
         """(origins, leads, 2): the size below, and above."""
         gram = self.gram + _PRIOR_ROWS * np.eye(len(self.prior))
         weights = self.prior + np.linalg.solve(gram, self.moment[..., None])[..., 0]
-        return self.known.usual[rows, :, None] * np.exp(np.clip(_STRETCH * self._inputs(rows) @ weights.T, -4, 4))
+        return self.known.usual[rows, :, None] * np.exp(
+            np.clip(_STRETCH * self._inputs(rows) @ weights.T, -4, 4)
+        )
 
-_STRETCH = 1.2
 
 def _blocks(count: int, per_day: int) -> Iterator[slice]:
     """Origins between two updates: one at first, later a day's. They do not depend on what follows."""
@@ -83,7 +88,8 @@ def _surplus(actual: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     gaps = gaps[np.isfinite(gaps[:, 0])]
     if not len(gaps):
         return np.zeros(len(_TARGETS))
-    return (_TARGETS - (gaps > 0).mean(axis=0)) / (_TARGETS * (1 - _TARGETS))
+    below = np.where(gaps == 0, _TARGETS, gaps > 0)  # a price on the quantile says nothing
+    return (_TARGETS - below.mean(axis=0)) / (_TARGETS * (1 - _TARGETS))
 
 
 def quantiles(
