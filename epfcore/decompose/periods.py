@@ -1,0 +1,84 @@
+"""Finding a series' cycles in its spectrum, and naming them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from epfcore.market import Step
+
+CYCLES = 3
+"""With fewer repeats than this, a cycle cannot be told from chance."""
+CALENDAR_DAYS = (1 / 24, 1 / 4, 1 / 3, 1 / 2, 1, 3.5, 7, 365.25 / 4, 365.25 / 2, 365.25)
+
+
+def cycle_name(period: int, step: Step) -> str:
+    """A cycle in a trader's words: "Daily cycle", "Cycle of 12 hours"."""
+    if period == round(365.25 / step.days):
+        return "Yearly cycle"
+    named = {"1 hour": "Hourly cycle", "1 day": "Daily cycle", "1 week": "Weekly cycle"}
+    return named.get(step.span(period), f"Cycle of {step.span(period)}")
+
+
+def calendar_periods(step: Step) -> tuple[int, ...]:
+    """The periods, in steps, that the clock and calendar can give a price at this step."""
+    exact = [days / step.days for days in CALENDAR_DAYS]
+    return tuple(sorted({round(p) for p in exact if p >= 2 and abs(p - round(p)) < 0.005 * p}))
+
+
+def spectrum(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies in cycles a step, and the share of variance at each, with trend and spikes tamed."""
+    from scipy import fft
+
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) < 4 or np.ptp(values[known]) == 0:
+        return np.empty(0), np.empty(0)
+    places = np.arange(known[0], known[-1] + 1)
+    tamed = np.interp(places, known, np.clip(values[known], *np.quantile(values[known], [0.01, 0.99])))
+    tamed -= np.polynomial.Polynomial.fit(places, tamed, 1)(places)
+    size = fft.next_fast_len(len(tamed), real=True)
+    power = np.abs(fft.rfft(tamed * np.hanning(len(tamed)), size)[1:]) ** 2
+    return fft.rfftfreq(size)[1:], power / (power.sum() or 1)
+
+
+def suggest_periods(values: np.ndarray, step: Step, most: int = 4) -> tuple[int, ...]:
+    """Up to `most` periods that stand out in the spectrum, in steps, shortest first.
+
+    The step's usual cycles come first. Where nothing stands out, it is the shortest of those that fits.
+    """
+    values = np.asarray(values, dtype=float)
+    found = _peaks(values, step)
+    found.sort(key=lambda period: period not in step.seasons)
+    usual = [period for period in step.seasons if CYCLES * period <= len(values)]
+    return tuple(sorted(found[:most] or usual[:1]))
+
+
+def _peaks(values: np.ndarray, step: Step) -> list[int]:
+    """The periods whose power is far above that of their neighbours, strongest first."""
+    frequency, power = spectrum(values)
+    if len(power) < 4:
+        return []
+    floor = pd.Series(power).rolling(31, center=True, min_periods=1).median().to_numpy()
+    # Noise exceeds k times its median power once in 2**k, so searching every frequency needs a higher bar.
+    calendar, bar = calendar_periods(step), 2 * np.log2(100 * len(power))
+    others = np.round(1 / frequency[(power > bar * floor) & (power > 0.01)]).astype(int)
+    strength: dict[int, float] = {}
+    for period in dict.fromkeys([*calendar, *others.tolist()]):
+        repeats = len(values) / period
+        centre = int(np.abs(frequency - 1 / period).argmin())
+        near = slice(max(centre - 1, 0), centre + 2)
+        wide = power[centre // 2 : centre + max(centre // 2, 6)][:: 1 + centre // 2000]
+        level = max(floor[centre], np.median(wide))
+        if repeats < CYCLES or power[near].sum() < 0.002:
+            continue
+        if period in calendar:
+            stands_out = power[near].max() > (5 if period in step.seasons else 10) * level
+        else:
+            overtone = any(
+                abs(known / period - round(known / period)) < 0.1 for known in strength if known > period
+            )
+            twin = any(abs(len(values) / known - repeats) < 3 for known in strength)
+            stands_out = repeats >= 8 and not overtone and not twin and power[near].max() > bar * level
+        if stands_out:
+            strength[period] = power[near].sum()
+    return sorted(strength, key=lambda period: -strength[period])
