@@ -1,0 +1,46 @@
+"""The `spotlens` command. Each command imports what it needs only when it runs, so that all start quickly."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from epfcore.cli.parser import parse
+from epfcore.errors import SpotlensError
+
+MODULES = {
+    "app": "app",
+    "read": "data",
+    "download": "data",
+    "models": "train",
+    "backtest": "train",
+    "forecast": "results",
+    "explain": "results",
+    "report": "results",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and give its exit status: 0, or 2 for a refusal."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        getattr(import_module(f"{__name__}.{MODULES[arguments.command]}"), arguments.command)(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except SpotlensError as error:
+        print(f"spotlens: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        place = error.filename or "the output"
+        print(f"spotlens: {place}: {error.strerror or error}. Check the path and the disk.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("spotlens: interrupted. Whatever had finished is kept.", file=sys.stderr)
+        return 130
+    return 0

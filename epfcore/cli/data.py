@@ -1,0 +1,32 @@
+"""The commands that print a market."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from epfcore import reading
+from epfcore.cli.say import progress_line, say
+from epfcore.errors import SpotlensError
+
+
+def read_options(arguments: Namespace) -> reading.ReadOptions:
+    where = dict(arguments.where)
+    if len(where) < len(set(arguments.where)):
+        raise SpotlensError("--where gives one column two values. Give one, or use --each for all of them.")
+    return reading.ReadOptions(price=arguments.price, where=where, timezone=arguments.timezone)
+
+
+def read(arguments: Namespace) -> None:
+    found = reading.read(arguments.files, read_options(arguments))
+    say(*found.notes)
+    sys.stdout.write(reading.to_csv(found.market))
+
+
+def download(arguments: Namespace) -> None:
+    from epfcore.download import download
+
+    with progress_line() as progress:
+        found = download(arguments.source, arguments.zone, arguments.start, arguments.end, progress=progress)
+    say(*dict.fromkeys([*found.notes, found.market.source.get("attribution")]))
+    sys.stdout.write(reading.to_csv(found.market))

@@ -1,0 +1,156 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, NoReturn
+
+from epfcore.errors import SpotlensError
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise SpotlensError(f"{message}. See `{self.prog} --help`.")
+
+
+class Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:  # type: ignore[override]
+        from importlib.metadata import version
+
+        print(f"spotlens {version('spotlens')}")
+        parser.exit()
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a date like 2024-03-15") from None
+
+
+def _whole(low: int, high: int) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not text.isdecimal() or not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from {low} to {high}")
+        return int(text)
+
+    return convert
+
+
+def _pair(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' has no = between the column and its value")
+    return column, value
+
+
+def _repeated(metavar: str, **more: Any) -> dict[str, Any]:
+    return {"action": "append", "default": [], "metavar": metavar, **more}
+
+
+def _reading(command: Parser, files: str = "+") -> None:
+    add = command.add_argument
+    add("files", nargs=files, type=Path, metavar="FILE", help="price and driver files, as downloaded")
+    add("--price", metavar="COL", help="the column of prices")
+    add("--where", **_repeated("COL=VALUE", type=_pair), help="keep only these rows; repeats")
+    add("--timezone", metavar="ZONE", help="the market's time zone, such as Europe/Berlin")
+
+
+def _app(command: Parser) -> None:
+    add = command.add_argument
+    add("--port", type=_whole(1, 65535), metavar="N", help="default: 8501, or the next that is free")
+    add("--host", default="127.0.0.1", metavar="H", help="the address to listen on; default: 127.0.0.1")
+    add("--allow-host", **_repeated("NAME"), help="a name by which visitors reach the app; repeats")
+
+
+def _backtest(command: Parser) -> None:
+    _reading(command)
+    add = command.add_argument
+    models = "a name from `spotlens models`, or a recipe's .json file; repeats"
+    add("--model", action="extend", nargs="+", required=True, metavar="NAME", help=models)
+    add("--horizon", metavar="day-ahead|N", help="default: day-ahead for steps under a day, else 1")
+    add("--test-from", type=_day, metavar="DATE", help="the first local day tested; default: the last 20%%")
+    add("--test-to", type=_day, metavar="DATE", help="the last local day tested")
+    add("--known-ahead", **_repeated("COL"), help="a driver published before its interval; repeats")
+    add("--observed", **_repeated("COL"), help="a driver known only afterwards; repeats")
+    add(
+        "--role", **_repeated("COL=ROLE", type=_pair), help="a driver's part in constructed features; repeats"
+    )
+    add("--country", metavar="CC", help="whose holidays apply, such as DE or AU-QLD")
+    add("--seed", type=_whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
+    add("--effort", choices=("quick", "full"), default="quick", help="full is each paper's own setting")
+    add("--refit-days", type=_whole(1, 100_000), metavar="N", help="default: each model's own schedule")
+    add("--as-published", action="store_true", help="let hybrids see the whole series, as the papers did")
+    add("--audit", action="store_true", help="run hybrids live, as published and without decomposition")
+    add("--each", metavar="COL", help="one run for each value of this column, in RUN/<value>/")
+    add(
+        "--workers",
+        type=_whole(1, 1024),
+        metavar="N",
+        help="local processes; default with --each: one a core",
+    )
+    add("--scheduler", metavar="ADDRESS", help="send the work to a Dask cluster")
+    add("--out", type=Path, required=True, metavar="RUN", help="the folder for the results")
+
+
+def _forecast(command: Parser) -> None:
+    add = command.add_argument
+    add("run", type=Path, metavar="RUN")
+    _reading(command, files="*")
+    add("--model", action="extend", nargs="+", metavar="NAME", help="default: all of the run's models")
+    add("--refresh", action="store_true", help="download what is new for a downloaded market, and keep it")
+    add("--keep", action="store_true", help="keep the data of FILE in the run, for later forecasts")
+    add("--without-missing", action="store_true", help="refit without the drivers that lack values")
+    add("--report", type=Path, metavar="FILE", help="also write the report, as .html or .zip")
+
+
+def _explain(command: Parser) -> None:
+    add = command.add_argument
+    add("run", type=Path, metavar="RUN")
+    add("--model", required=True, metavar="NAME")
+    add("--at", required=True, metavar="TIME", help="the start of the interval, such as 2024-03-15T18:00")
+    add("--origin", metavar="TIME", help="which of the forecasts that cover it, for more than one step")
+
+
+def _report(command: Parser) -> None:
+    command.add_argument("run", type=Path, metavar="RUN")
+    command.add_argument("--out", type=Path, required=True, metavar="FILE.html|FILE.zip")
+
+
+def _download(command: Parser) -> None:
+    add = command.add_argument
+    add("source", metavar="SOURCE", help="energy-charts, aemo, nyiso, or entsoe (needs a token)")
+    add("zone", metavar="ZONE", help="such as DE-LU, QLD1 or N.Y.C.")
+    add("--from", dest="start", type=_day, required=True, metavar="DATE")
+    add("--to", dest="end", type=_day, required=True, metavar="DATE")
+
+
+COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {
+    "app": ("start the web app (the default)", _app),
+    "models": ("list the models, one a line", None),
+    "read": ("print files as tidy CSV", _reading),
+    "backtest": ("train models and score them on a test period", _backtest),
+    "forecast": ("print the forecast for the horizon after the last price", _forecast),
+    "explain": ("print one forecast's Shapley values", _explain),
+    "report": ("write a run's report", _report),
+    "download": ("print a market's prices from its operator as tidy CSV", _download),
+}
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = Parser(prog="spotlens", description="Electricity price forecasts that a trader can defend.")
+    parser.add_argument("--version", action=Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, (summary, fill) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        command.set_defaults(command=name)
+        if fill:
+            fill(command)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words = ["app", *words]
+    if words[0] in COMMANDS:
+        return commands.choices[words[0]].parse_intermixed_args(words[1:])
+    return parser.parse_args(words)

@@ -1,0 +1,72 @@
+"""The look-ahead audit: hybrids run live, as published, and without their decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.plan import Plan
+from epfcore.market import Market
+from epfcore.models.recipe import Recipe
+from epfcore.runs.batch import Batch, begin_batch
+from epfcore.runs.create import create_run, default_name
+from epfcore.runs.run import Run
+
+LIVE, PUBLISHED, PLAIN = "live", "as-published", "without-decomposition"
+COLUMNS = ["model", "mae_without_decomposition", "mae_live", "mae_as_published"]
+
+
+def create_audit(
+    folder: Path, market: Market, recipes: Sequence[Recipe], plan: Plan, name: str = ""
+) -> Batch:
+    """Three runs, so that a result that saw the future is never ranked with one that did not."""
+    hybrids = [recipe for recipe in recipes if recipe.name != "naive"]
+    for recipe in hybrids or recipes:
+        if not recipe.decomposes:
+            raise SpotlensError(
+                f"'{recipe.name}' decomposes nothing, so it has nothing to audit. Choose a hybrid, such as slgsef."
+            )
+    plan = plan.resolved(market).model_copy(update={"as_published": False})
+    members = begin_batch(folder, name or f"Audit of {default_name(market, hybrids, plan)}", "audit")
+    runs = {
+        LIVE: create_run(folder / LIVE, market, hybrids, plan),
+        PUBLISHED: create_run(
+            folder / PUBLISHED, market, hybrids, plan.model_copy(update={"as_published": True})
+        ),
+        PLAIN: create_run(
+            folder / PLAIN, market, [recipe.without_decomposition() for recipe in hybrids], plan
+        ),
+    }
+    members = members.model_copy(update={"folders": {label: label for label in runs}})
+    members.save(folder / "batch.json")
+    return Batch(folder, members, runs)
+
+
+def _errors(run: Run) -> dict[str, float]:
+    table = run.forecasts
+    return {model: float((table[model] - table["actual"]).abs().mean()) for model in run.models}
+
+
+def audit_table(batch: Batch) -> pd.DataFrame:
+    """A row for each hybrid whose three runs finished.
+
+    `apparent_gain` is how much lower the error looks as published than without the decomposition, `live_gain`
+    how much lower it is live, and `look_ahead_share` the part of the first that is missing from the second.
+    """
+    runs = {label: batch.run(label) for label in (PLAIN, LIVE, PUBLISHED)}
+    plain, live, published = (_errors(run) if run.models else {} for run in runs.values())
+    rows = [
+        (name, plain[bare], live[name], published[name])
+        for name, recipe in runs[LIVE].recipes.items()
+        if recipe.decomposes
+        and name in live.keys() & published.keys()
+        and (bare := recipe.without_decomposition().name) in plain
+    ]
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[1:], float))
+    apparent = table["mae_without_decomposition"] - table["mae_as_published"]
+    real = table["mae_without_decomposition"] - table["mae_live"]
+    share = (1 - real / apparent.where(apparent > 0)).clip(0, 1)
+    return table.assign(apparent_gain=apparent, live_gain=real, look_ahead_share=share)

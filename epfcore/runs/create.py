@@ -1,0 +1,117 @@
+"""Setting a run up in a folder, and making its results the folder's own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.plan import Plan
+from epfcore.market import Horizon, Market
+from epfcore.models.catalogue import find
+from epfcore.models.recipe import Recipe
+from epfcore.runs.files import PARTIAL, DamagedError, digest, discard, remove, write_file
+from epfcore.runs.results import csv_text
+from epfcore.runs.run import Run, Settings
+from epfcore.runs.status import read_status
+from epfcore.runs.tables import fingerprint, market_bytes
+from epfcore.runs.versions import versions
+
+OWN_NAMES = ("run.json", "status.json", "forecasts.csv", "metrics.csv", "models", "latest")
+_DIGESTED = re.compile(r".+-[0-9a-f]{12}")
+
+
+def claim(folder: Path, marker: str, names: Iterable[str]) -> bool:
+    """Whether `folder` has our `marker` already. Refuses one where writing `names` would harm something."""
+    if folder.exists() and not folder.is_dir():
+        raise SpotlensError(f"{folder} is a file. Name a folder for the run.")
+    if (folder / marker).exists():
+        if (status := read_status(folder)).active:
+            raise SpotlensError(
+                f"Process {status.pid} is training in {folder}. Wait, or choose another folder."
+            )
+        return True
+    for name in (*names, "run.json", "batch.json"):
+        if (folder / name).exists():
+            raise SpotlensError(
+                f"{folder} has a {name} that is not this run's. Choose a new or empty folder."
+            )
+    return False
+
+
+def with_naive(recipes: Sequence[Recipe]) -> tuple[Recipe, ...]:
+    """The yardstick, then each recipe once. Their names become columns, so they must not collide."""
+    chosen: dict[str, Recipe] = {}
+    for recipe in (find("naive"), *recipes):
+        if chosen.setdefault(recipe.name, recipe) != recipe:
+            raise SpotlensError(f"Two different models are both called '{recipe.name}'. Rename one.")
+        if recipe.name in ("time", "origin", "actual") or re.search(r"_q\d\d$", recipe.name):
+            raise SpotlensError(f"'{recipe.name}' is a column of the results. Give the model another name.")
+    return tuple(chosen.values())
+
+
+def default_name(market: Market, recipes: Sequence[Recipe], plan: Plan) -> str:
+    models = [recipe.name for recipe in recipes if recipe.name != "naive"] or ["naive"]
+    listed = ", ".join(models) if len(models) < 3 else f"{models[0]} and {len(models) - 1} more"
+    return f"{market.name}: {listed}, {Horizon.parse(plan.horizon).describe(market.step)}"
+
+
+def create_run(folder: Path, market: Market, recipes: Sequence[Recipe], plan: Plan, name: str = "") -> Run:
+    """A run that is ready to train. Results already in the folder that fit it are kept.
+
+    An earlier run there stays as it is until `publish`.
+    """
+    plan, chosen, data = plan.resolved(market), with_naive(recipes), fingerprint(market)
+    basis = data + plan.model_dump_json() + str(versions())
+    settings = Settings(
+        name=name or default_name(market, chosen, plan),
+        created=datetime.now().astimezone(),
+        fingerprint=data,
+        plan=plan,
+        recipes=chosen,
+        versions=versions(),
+        results={recipe.name: digest(basis, recipe.model_dump_json()) for recipe in chosen},
+    )
+    earlier = _earlier(folder) if claim(folder, "run.json", OWN_NAMES) else None
+    run = Run(
+        folder, earlier.settings if earlier and earlier.settings.results == settings.results else settings
+    )
+    write_file(run.data_file, market_bytes(market))
+    if earlier is None:
+        settings.save(folder / "run.json")
+    return run
+
+
+def _earlier(folder: Path) -> Run:
+    try:
+        return Run.open(folder)
+    except DamagedError as error:
+        raise SpotlensError(
+            f"{folder} has a run.json that is damaged or not this release's. Choose a new or empty folder."
+        ) from error
+
+
+def publish(run: Run) -> None:
+    """Write the CSV files, and clear away whatever results these replace."""
+    fresh, stored = Run(run.folder, run.settings), Run.open(run.folder)
+    replacing = stored.settings.results != run.settings.results
+    if not fresh.models or (replacing and fresh.models == ("naive",) != tuple(run.recipes)):
+        return
+    metrics = fresh.marked_metrics
+    if replacing:
+        run.settings.save(run.folder / "run.json")
+    write_file(run.folder / "forecasts.csv", csv_text(fresh.forecasts).encode())
+    write_file(run.folder / "metrics.csv", csv_text(metrics).encode())
+    _sweep(run)
+
+
+def _sweep(run: Run) -> None:
+    data = [path for path in run.folder.glob("market-*.parquet") if _DIGESTED.fullmatch(path.stem)]
+    results = [path.parent for path in run.folder.glob("models/*/result.json")]
+    results = [path for path in results if _DIGESTED.fullmatch(path.name)]
+    for path in {*data, *results} - {run.data_file, *map(run.model_folder, run.recipes)}:
+        remove(path)
+    for path in [*run.folder.glob(f"{PARTIAL}*"), *run.folder.glob(f"models/{PARTIAL}*")]:
+        discard(path)

@@ -1,0 +1,156 @@
+"""Training whatever a run or a batch still lacks, and saying how far it is."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from contextlib import closing, suppress
+
+from epfcore.errors import SpotlensError
+from epfcore.progress import Progress, silent
+from epfcore.runs.audit import audit_table
+from epfcore.runs.batch import Batch
+from epfcore.runs.cluster import on_cluster
+from epfcore.runs.create import publish
+from epfcore.runs.files import DamagedError, remove, write_file
+from epfcore.runs.results import csv_text
+from epfcore.runs.run import Run
+from epfcore.runs.status import Status
+from epfcore.runs.tasks import Finished, Task, cores, in_turn, on_cores
+
+
+class Meter:
+    """Turns the tasks' progress into the whole's, in status.json and for the caller."""
+
+    def __init__(self, job: Run | Batch, progress: Progress) -> None:
+        self.path, self.progress = job.folder / "status.json", progress
+        self.status = job.status.owned_by("running")
+        self.weights: dict[Task, float] = {}
+        self.started, self.written, self.done, self.count = time.monotonic(), 0.0, 0.0, 0
+        self.status.save(self.path)
+
+    def during(self, task: Task, share: float, doing: str) -> None:
+        if self.status.model != task.model:
+            self.status, self.written = self.status.but(model=task.model), 0.0
+        self.say(f"{task}: {doing}" if doing else str(task), self.weights[task] * share)
+
+    def after(self, task: Task) -> None:
+        self.done, self.count = self.done + self.weights[task], self.count + 1
+        self.say(f"{self.count} of {len(self.weights)} done ({task})")
+
+    def say(self, doing: str, partly: float = 0.0) -> None:
+        now, total, done = time.monotonic(), sum(self.weights.values()) or 1.0, self.done + partly
+        # The estimate counts as a first stretch of work, and gives way to the pace that is measured.
+        pace = (now - self.started + 0.1 * total) / (done + 0.1 * total)
+        self.status = self.status.but(share=done / total, doing=doing, seconds_left=(total - done) * pace)
+        self.progress(self.status.share, doing)
+        if now - self.written > 0.5:
+            self.written = now
+            self.save()
+
+    def save(self, **changes: object) -> None:
+        """A status that cannot be written is no reason to stop: a dead process reads as failed anyway."""
+        self.status = self.status.but(**changes)
+        with suppress(SpotlensError):
+            self.status.save(self.path)
+
+
+def _unfinished(series: str, run: Run, suspect: str) -> list[Task]:
+    run.check()
+    for model in filter(run.has, run.recipes):
+        try:
+            run.verify(model)
+        except DamagedError:
+            remove(run.model_folder(model))
+    models = [model for model in run.recipes if not run.has(model)]
+    return [Task(series, run, model) for model in sorted(models, key=lambda name: name == suspect != "naive")]
+
+
+def _weights(tasks: list[Task]) -> dict[Task, float]:
+    """Expected seconds. A batch's first series stands for the others."""
+    from epfcore.evaluate.backtest import estimate_seconds
+
+    seconds: dict[str, float] = {}
+    for task in tasks:
+        if task.model not in seconds:
+            seconds[task.model] = 1.0
+            with suppress(Exception):  # the backtest will meet the same fault, and report it
+                seconds[task.model] = max(0.1, estimate_seconds(*task.arguments()))
+    return {task: seconds[task.model] for task in tasks}
+
+
+def _dispatch(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | None) -> Finished:
+    tasks = list(meter.weights)
+    if scheduler and tasks:
+        return on_cluster(tasks, scheduler, meter.say)
+    many = isinstance(job, Batch) and job.kind == "series"
+    workers = min(workers or (cores() if many else 1), len(tasks))
+    return on_cores(tasks, workers) if workers > 1 else in_turn(tasks, meter.during)
+
+
+def _close(run: Run, failures: dict[str, str]) -> None:
+    publish(run)
+    wanted = [model for model in run.recipes if model != "naive"] or ["naive"]
+    if any(map(run.has, wanted)):
+        status = Status(state="finished", share=1, failures=failures)
+    else:
+        status = Status(state="failed", doing="No model but the yardstick finished.", failures=failures)
+    status.save(run.folder / "status.json")
+
+
+def _survey(job: Run | Batch, suspect: str) -> tuple[dict[str, list[Task]], dict[str, str]]:
+    """What each series still lacks, and why any cannot be trained."""
+    if isinstance(job, Run):
+        return {"": _unfinished("", job, suspect)}, {}
+    lacking, problems = {}, dict(job.settings.refused)
+    for series in job.settings.folders:
+        try:
+            lacking[series] = _unfinished(series, job.runs.get(series) or job.run(series), suspect)
+        except SpotlensError as error:
+            problems[series] = str(error)
+    return lacking, problems
+
+
+def _work(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | None) -> dict[str, str]:
+    lacking, problems = _survey(job, meter.status.model)
+    failures: dict[str, dict[str, str]] = {series: {} for series in lacking}
+    tasks = [task for some in lacking.values() for task in some]
+    left = Counter(task.series for task in tasks)
+    for series in failures.keys() - left.keys():
+        _close(job.runs[series], {})
+    meter.weights = _weights(tasks)
+    meter.say(f"Starting {len(tasks)} backtests")
+    with closing(_dispatch(job, meter, workers, scheduler)) as finished:
+        for task, outcome in finished:
+            if outcome.failure:
+                problems[str(task)] = failures[task.series][task.model] = outcome.failure
+                meter.save(failures=dict(problems))
+            else:
+                task.run.store(task.model, outcome)
+            meter.after(task)
+            left[task.series] -= 1
+            if not left[task.series]:
+                _close(task.run, failures[task.series])
+            elif task.run is job and Run.open(job.folder).settings.results == task.run.settings.results:
+                publish(task.run)
+    return problems
+
+
+def train(
+    job: Run | Batch, progress: Progress = silent, workers: int | None = None, scheduler: str | None = None
+) -> dict[str, str]:
+    """Train the models that have no results yet, and say why each one that failed did."""
+    meter = Meter(job, progress)
+    try:
+        problems = _work(job, meter, workers, scheduler)
+        if isinstance(job, Batch):
+            table = audit_table(job) if job.kind == "audit" else job.scores()
+            write_file(job.folder / "summary.csv", csv_text(table).encode())
+            Status(state="finished", share=1, failures=problems).save(meter.path)
+    except KeyboardInterrupt:
+        meter.save(state="cancelled", doing="")
+        raise
+    except Exception as error:
+        meter.save(state="failed", doing=str(error) if isinstance(error, SpotlensError) else repr(error))
+        raise
+    return problems

@@ -1,0 +1,85 @@
+"""Training in a process of its own, which outlives the tab and the app that started it."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from filelock import FileLock
+
+from epfcore.errors import SpotlensError
+from epfcore.paths import workspace_folder
+from epfcore.runs.files import writing
+from epfcore.runs.status import read_status
+
+
+def start(folder: Path) -> None:
+    """Queue what a run or batch lacks. This is also how a failed or cancelled one is retried."""
+    folder, home = folder.resolve(), workspace_folder().resolve()
+    with writing(folder / "worker.log"), FileLock(folder.parent / ".start.lock"):
+        if (status := read_status(folder)).active:
+            return
+        with (folder / "worker.log").open("wb") as log:
+            worker = subprocess.Popen(
+                [sys.executable, "-m", __name__, str(folder)],
+                cwd=Path(__file__).resolve().parents[2],
+                env=os.environ | {"SPOTLENS_HOME": str(home)},
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+        try:
+            status.owned_by("queued", worker.pid).save(folder / "status.json")
+        except SpotlensError:
+            worker.kill()
+            raise
+        finally:
+            # This closes the worker's input, which it waits for, and collects it when it ends.
+            threading.Thread(target=worker.communicate, daemon=True).start()
+
+
+def cancel(folder: Path) -> None:
+    """End the training at once. Every write is whole or absent, so finished models are safe."""
+    status = read_status(folder)
+    process = status.process()
+    if not status.active or process is None or process.pid == os.getpid():
+        return
+    with suppress(psutil.NoSuchProcess):
+        for member in [process, *process.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+    deadline = time.monotonic() + 10
+    while status.process() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    if (status := read_status(folder)).state != "finished":
+        status.but(state="cancelled", doing="").save(folder / "status.json")
+
+
+def _others_first(folder: Path) -> bool:
+    mine = read_status(folder).queued_at
+    others = (read_status(other) for other in folder.parent.iterdir() if other != folder)
+    return any(other.state == "queued" and other.queued_at < mine for other in others)
+
+
+def work(folder: Path) -> None:
+    """Wait for those who asked earlier, then train."""
+    sys.stdin.read()
+    while _others_first(folder):
+        time.sleep(0.5)
+    with FileLock(folder.parent / ".training.lock"):
+        from epfcore.runs.batch import open_any
+        from epfcore.runs.training import train
+
+        train(open_any(folder), scheduler=os.environ.get("SPOTLENS_SCHEDULER"))
+
+
+if __name__ == "__main__":
+    work(Path(sys.argv[1]))

@@ -1,0 +1,66 @@
+"""Navigation, and the frame that every page shares."""
+
+from __future__ import annotations
+
+from typing import Any, NoReturn
+
+import streamlit as st
+
+from epfcore.errors import SpotlensError
+from epfcore.paths import app_folder
+from epfcore.ui.show import plain
+
+PAGES = {
+    "Home": ":material/home:",
+    "Data": ":material/upload_file:",
+    "Explore": ":material/query_stats:",
+    "Decompose": ":material/stacked_line_chart:",
+    "Train": ":material/model_training:",
+    "Compare": ":material/leaderboard:",
+    "Explain": ":material/lightbulb:",
+    "Forecast": ":material/trending_up:",
+    "Report": ":material/description:",
+}
+"""Each page's title and icon, in the analyst's order. Its script is pages/<title>.py."""
+
+
+def _page(title: str) -> Any:
+    script = app_folder() / "pages" / f"{title.lower()}.py"
+    return st.Page(script, title=title, icon=PAGES[title], default=title == "Home")
+
+
+def _navigation() -> Any:
+    return st.navigation([_page(title) for title in PAGES], expanded=True)
+
+
+def run_app() -> None:
+    """Show the menu and the chosen page. A refusal that the page lets through is shown as a message."""
+    chosen = _navigation()
+    st.session_state["has_menu"] = True
+    try:
+        chosen.run()
+    except SpotlensError as error:
+        st.error(plain(error))
+
+
+def page(title: str, question: str) -> None:
+    """The first call of each page."""
+    assets = app_folder() / "assets"
+    icon = str(assets / "icon.svg")
+    st.set_page_config(page_title=f"{title} · Spotlens", page_icon=icon, layout="wide")
+    # When the first request after a start is a deep link, Streamlit runs the page without app.py.
+    if not st.session_state.get("has_menu"):
+        _navigation()
+    st.logo(str(assets / "logo.svg"), size="large", icon_image=icon)
+    st.html(assets / "app.css")
+    st.title(plain(title), anchor=False)
+    st.caption(plain(question))
+
+
+def link(title: str, label: str) -> None:
+    """A link to one of `PAGES`."""
+    st.page_link(_page(title), label=plain(label), icon=PAGES[title])
+
+
+def go_to(title: str) -> NoReturn:
+    st.switch_page(_page(title))

@@ -1,0 +1,40 @@
+"""Following a training that goes on in another process."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import streamlit as st
+
+from epfcore.runs.status import read_status
+from epfcore.runs.worker import cancel
+from epfcore.ui.show import plain, refusals
+
+
+def duration(seconds: float) -> str:
+    """A rough time in words, to follow "about"."""
+    if seconds < 55:
+        return f"{max(5, 5 * round(seconds / 5))} seconds"
+    if seconds < 90:
+        return "a minute"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+
+
+@st.fragment(run_every=1)
+def follow(folder: Path) -> None:
+    """A progress bar with the time left and a way to cancel. The page is drawn again when the work ends."""
+    status = read_status(folder)
+    if not status.active:
+        st.rerun()
+    text = status.doing or "Starting"
+    if status.state == "queued":
+        ahead = any(read_status(other).state == "running" for other in folder.parent.iterdir())
+        text = "Queued: it starts when the training before it ends" if ahead else "Starting"
+    elif status.seconds_left is not None:
+        text = f"About {duration(status.seconds_left)} left. {text}"
+    bar, button = st.columns([6, 1], vertical_alignment="bottom")
+    bar.progress(min(max(status.share, 0.0), 1.0), plain(text))
+    if button.button("Cancel", key=f"cancel_{folder.name}", width="stretch"):
+        with refusals():
+            cancel(folder)
+            st.rerun()

@@ -1,0 +1,179 @@
+"""The market, run and model that a tab is looking at. The workspace remembers them for the next tab."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from epfcore.market import Market
+from epfcore.runs.files import DamagedError
+from epfcore.runs.workspace import Entry, Workspace
+from epfcore.ui.page import link
+from epfcore.ui.show import plain, working
+
+if TYPE_CHECKING:
+    from epfcore.evaluate.replay import Replay
+    from epfcore.runs import Run
+
+AS_PUBLISHED = (
+    "As published: this run saw the future, as the papers' experiments did. "
+    "Its scores cannot be had in trading, and must not be ranked with live results."
+)
+REPLAYS_KEPT = 4
+
+
+def chosen(kind: str) -> str | None:
+    if f"chosen_{kind}" not in st.session_state:
+        st.session_state[f"chosen_{kind}"] = Workspace().last_chosen(kind)
+    return st.session_state[f"chosen_{kind}"]
+
+
+def choose(kind: str, key: str) -> None:
+    st.session_state[f"chosen_{kind}"] = key
+    Workspace().choose(kind, key)
+
+
+def _pick(label: str, kind: str, options: Mapping[str, str]) -> str:
+    """A choice in the sidebar that holds from page to page. `options` gives each key's text."""
+    texts: dict[str, str] = {}
+    for key, text in options.items():
+        twins = list(options.values()).count(text) - sum(options[other] == text for other in texts.values())
+        texts[f"{text} #{twins}" if twins > 1 else text] = key
+    widget = f"pick_{kind}"
+    st.session_state[widget] = next(
+        (text for text, key in texts.items() if key == chosen(kind)), next(iter(texts))
+    )
+
+    def changed() -> None:
+        choose(kind, texts.get(st.session_state[widget], ""))
+
+    return texts[st.sidebar.selectbox(label, list(texts), key=widget, on_change=changed)]
+
+
+@st.cache_resource(max_entries=6, show_spinner=False)
+def _market(home: Path, key: str, version: float) -> Market:
+    return Workspace(home).market(key)
+
+
+def stored_market(key: str) -> Market:
+    workspace = Workspace()
+    return _market(workspace.folder, key, workspace.market_version(key))
+
+
+def current_market() -> Market | None:
+    keys = [key for key, about in Workspace().markets().items() if about]
+    try:
+        return (
+            stored_market(next((key for key in keys if key == chosen("market")), keys[0])) if keys else None
+        )
+    except DamagedError:
+        return None
+
+
+def keep_market(market: Market) -> None:
+    """Store a market in the workspace and make it the current one."""
+    choose("market", Workspace().keep_market(market))
+
+
+def market_names() -> dict[str, str]:
+    markets = Workspace().markets()
+    return {
+        key: f"{about.name}, {about.span}" if about else f"Damaged ({key})" for key, about in markets.items()
+    }
+
+
+def need_market() -> Market:
+    """The market chosen in the sidebar. Without one, the page says what to do and stops."""
+    if not (names := market_names()):
+        st.info("There is no market here yet. Upload a price file, download one, or pick a sample.")
+        link("Data", "Go to Data")
+        st.stop()
+    key = _pick("Market", "market", names)
+    with st.sidebar.popover("Remove this market", type="tertiary"):
+        st.write("Runs keep their own copy of the data.")
+        st.button("Remove it", on_click=Workspace().delete_market, args=[key])
+    try:
+        return stored_market(key)
+    except DamagedError:
+        st.error("This market's file is damaged. Remove it in the sidebar, and load the data again.")
+        st.stop()
+
+
+@st.cache_resource(max_entries=6, show_spinner=False)
+def _same_run(key: str, name: str, _run: Run) -> Run:
+    """One object for as long as the results stay the same, so that its tables are read once."""
+    return _run
+
+
+def _label(entry: Entry) -> str:
+    marked = getattr(getattr(entry.job, "plan", None), "as_published", False)
+    return f"{'As published: ' * marked}{entry.name} ({entry.created:%d %b %H:%M})"
+
+
+def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
+    from epfcore.runs.batch import Batch
+
+    entry = entries[_pick("Run", "run", {key: _label(entry) for key, entry in entries.items()})]
+    if entry.job is None or entry.status.state == "damaged":
+        st.error(plain(f"This run is damaged. {entry.status.doing}"))
+        link("Train", "Retry or delete it on Train")
+        st.stop()
+    if isinstance(entry.job, Batch):
+        label = "Series" if entry.job.kind == "series" else "Mode"
+        return entry, entry.job.run(
+            _pick(label, "series", {name: name for name in entry.job.settings.folders})
+        )
+    return entry, entry.job
+
+
+def need_run() -> Run:
+    """The run chosen in the sidebar, with at least one finished model. Else the page says why not, and stops."""
+    if not (entries := {entry.folder.name: entry for entry in Workspace().entries()}):
+        st.info("No model has been trained yet. Train one on your market, or try the sample on Home.")
+        link("Train", "Go to Train")
+        link("Home", "Try the sample")
+        st.stop()
+    entry, run = _pick_run(entries)
+    if entry.status.active:
+        from epfcore.ui.progress import follow
+
+        follow(entry.folder)
+    elif entry.status.state != "finished":
+        st.warning(
+            plain(f"This run is incomplete: it {'failed' if entry.status.doing else 'was cancelled'}.")
+        )
+        link("Train", "Retry it on Train")
+    if not run.models or (entry.status.active and run.models == ("naive",)):
+        st.stop()
+    if run.plan.as_published:
+        st.warning(AS_PUBLISHED, icon=":material/visibility:")
+    return _same_run(run.key, run.name, run)
+
+
+def pick_model(run: Run) -> str:
+    """The model chosen in the sidebar; at first, the one with the lowest error."""
+    errors = run.forecasts[list(run.models)].sub(run.forecasts["actual"], axis=0).abs().mean()
+    ranked = sorted(run.models, key=lambda model: (model == "naive", errors[model]))
+    return _pick("Model", f"model_{run.folder.name}", {model: model for model in ranked})
+
+
+@st.cache_resource(show_spinner=False)
+def _replays() -> OrderedDict[Path, Replay]:
+    return OrderedDict()
+
+
+def replay_of(run: Run, model: str) -> Replay:
+    """The fits behind a model's forecasts. Shows progress while they are loaded, or made again."""
+    kept, key = _replays(), run.model_folder(model)
+    if (replay := kept.get(key)) is None:
+        with working(f"Loading {model}") as progress:
+            replay = kept[key] = run.replay(
+                model, lambda share, doing: progress(share, f"Refitting: {doing}")
+            )
+        while len(kept) > REPLAYS_KEPT:
+            kept.popitem(last=False)
+    return replay

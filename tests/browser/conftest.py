@@ -1,0 +1,31 @@
+"""The app on a free loopback port, and a Chromium tab to drive it."""
+
+import os
+import shutil
+
+import pytest
+
+from tests.browser.driver import Tab, browser, serving
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if path is None:
+        if os.environ.get("CI"):
+            pytest.fail("CI needs Chromium on the PATH")
+        pytest.skip("Chromium is not on the PATH")
+    return path
+
+
+@pytest.fixture
+def app(chromium, workspace):
+    """The address of an app with an empty workspace."""
+    with serving(workspace) as address:
+        yield address
+
+
+@pytest.fixture
+def tab(chromium, app):
+    with browser(chromium) as page:
+        yield Tab(page, app)
