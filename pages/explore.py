@@ -1,0 +1,3 @@
+from epfcore.ui.page import page
+
+page("Explore", "")
