@@ -40,7 +40,7 @@ def _add_envelope(values: np.ndarray, sign: float, total: np.ndarray, work: np.n
         )
     if knots < 3:
         return False
-    # Each end is held at the nearest peak, or at the end value if that lies beyond: a free spline swings there.
+    # A free spline swings at the ends, so each is held at the nearest peak, or at the end value if beyond it.
     places[0], heights[0] = 0, sign * max(sign * values[0], sign * heights[1])
     places[knots], heights[knots] = last, sign * max(sign * values[last], sign * heights[knots - 1])
     _add_spline(knots, total, work)

@@ -1,4 +1,4 @@
-"""Variational mode decomposition (Dragomiretskiy and Zosso, 2014): narrow bands that find their own centres."""
+"""Variational mode decomposition (Dragomiretskiy and Zosso, 2014): bands that find their own centres."""
 
 from __future__ import annotations
 
