@@ -1,1 +1,1 @@
-
+"""Backtests, and what can be said of their forecasts."""

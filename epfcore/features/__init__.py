@@ -1,1 +1,1 @@
-
+"""From a History to named inputs."""

@@ -27,6 +27,13 @@ class Input:
     """Its place in the sequence that a network reads: 1 is the latest step."""
     levels: tuple[str, ...] = field(default=(), compare=False)
     """For a category, the names of its values 0, 1, 2 and so on."""
+    cycle: float = field(default=0, compare=False)
+    """For a time of day or of year, the value at which it starts again."""
+    measure: Literal["level", "change", "other"] = field(default="other", compare=False)
+    """Whether it is a level or a difference of the series forecast, and so is scaled with it."""
+
+
+Blocks = dict[Input, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,7 @@ class Timeline:
         last = int(np.flatnonzero(~np.isnan(self.price))[-1])
         self.next_origin = (last // self.stride + 1) * self.stride
         """The origin of the first forecast that covers no known price."""
+        self.identity = object()
         self._filled: dict[str, Filled] = {}
 
     def filled(self, column: str) -> Filled:
@@ -94,6 +95,11 @@ class History:
 
     def __getitem__(self, rows: slice | np.ndarray) -> History:
         return replace(self, origins=self.origins[rows])
+
+    @property
+    def identity(self) -> object:
+        """The same object for all views of one market, to key caches on."""
+        return self._line.identity
 
     @property
     def step(self) -> Step:

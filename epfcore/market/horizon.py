@@ -16,7 +16,9 @@ class Horizon:
 
     def __post_init__(self) -> None:
         if self.steps is not None and self.steps < 1:
-            raise SpotlensError(f"A horizon of {self.steps} steps is too short. Give 1 or more, or day-ahead.")
+            raise SpotlensError(
+                f"A horizon of {self.steps} steps is too short. Give 1 or more, or day-ahead."
+            )
 
     @classmethod
     def parse(cls, text: str | int) -> Horizon:

@@ -1,0 +1,95 @@
+"""The rolling-origin backtest of one model."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.rolling import Fits, begin, roll
+from epfcore.market import Market, Timeline
+from epfcore.models.base import Fit, Tables
+from epfcore.models.parts import CLEANINGS, COMBINERS, CORRECTIONS, DECOMPOSITIONS, LEARNERS
+from epfcore.models.recipe import Recipe
+from epfcore.progress import Progress, silent
+
+_FULL_EFFORT = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    forecasts: pd.DataFrame
+    """A row for each interval of each forecast: time, origin, actual, forecast and the quantiles."""
+    parts: pd.DataFrame
+    """The same rows: each part's forecast, and "<part> (actual)" where it aims at a component."""
+    seconds: float
+    notes: list[str]
+    tables: Tables
+    fits: Fits
+
+
+def backtest(market: Market, recipe: Recipe, plan: Plan, progress: Progress = silent) -> Backtest:
+    started = time.perf_counter()
+    plan = plan.resolved(market)
+    line = Timeline(market, plan.horizon_for(market), plan.as_published)
+    fits = begin(line, recipe, plan, progress)
+    schedule = fits.schedule
+    # A test that runs to the last price also makes tomorrow's fit, so that tomorrow's forecast is instant.
+    to_the_end = schedule.end == line.next_origin and not plan.as_published
+    last = schedule.end if to_the_end else range(schedule.test, schedule.end, schedule.stride)[-1]
+    fits = roll(fits, line, last, progress)
+    rows = np.flatnonzero((fits.origins >= schedule.test) & (fits.origins < schedule.end))
+    forecasts = fits.table(line, rows)
+    row, lead, real = line.intervals(fits.origins[rows])
+    inside = (line.place[real] < schedule.end) & (forecasts["time"] <= market.priced.index[-1]).to_numpy()
+    parts = _parts(fits, rows[row][inside], lead[inside])
+    tables = gather_tables(fits.fits[-1][1])
+    seconds = time.perf_counter() - started
+    return Backtest(forecasts[inside].reset_index(drop=True), parts, seconds, list(fits.notes), tables, fits)
+
+
+def _parts(fits: Fits, rows: np.ndarray, leads: np.ndarray) -> pd.DataFrame:
+    columns = {}
+    everything = {path: fit for _, whole in fits.fits for path, fit in whole.walk().items()}
+    for path, fit in everything.items():
+        if path:
+            columns[path] = fits.forecasts[path][rows, leads]
+            if fit.target != everything[""].target:
+                columns[f"{path} (actual)"] = fits.targets[fit.target][rows, leads]
+    return pd.DataFrame(columns, index=range(len(rows)))
+
+
+def gather_tables(whole: Fit) -> Tables:
+    """The tables of a fit and its parts; those with one title are stacked, with a column for the part."""
+    found: dict[str, list[pd.DataFrame]] = {}
+    for path, fit in whole.walk().items():
+        for title, table in fit.tables().items():
+            column = "network" if title == "Learning curves" else "Part"
+            named = table.assign(**{column: path or "Whole model"})
+            found.setdefault(title, []).append(named[[column, *table.columns.drop(column, errors="ignore")]])
+    return {title: pd.concat(tables, ignore_index=True) for title, tables in found.items()}
+
+
+def estimate_seconds(market: Market, recipe: Recipe, plan: Plan) -> float:
+    """A rough guess at a backtest's time on two cores, from each part's measured cost."""
+    plan, step = plan.resolved(market), market.step
+    days = (pd.Timestamp(plan.test_to) - pd.Timestamp(plan.test_from)).days + 1
+    years = (days + 56) / 365 if step.intraday else days / step.days / 400
+    size = float(np.clip(len(market.frame) / 26_000, 0.3, 1.5))
+    pieces = DECOMPOSITIONS[recipe.decomposition].pieces if recipe.decomposition else 1
+    once = [
+        registry[key]
+        for registry, key in [
+            (CLEANINGS, recipe.cleaning),
+            (DECOMPOSITIONS, recipe.decomposition),
+            (CORRECTIONS, recipe.correction),
+        ]
+        if key
+    ]
+    each = [LEARNERS[key] for key in recipe.learners] + [COMBINERS[recipe.combiner]]
+    seconds = sum(part.cost[0] + part.cost[1] * years * size for part in once + each * pieces)
+    deepens = plan.effort == "full" and recipe.group != "recommended"
+    return seconds * (_FULL_EFFORT if deepens else 1)

@@ -1,0 +1,75 @@
+"""The settings of a backtest."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, field_validator
+
+from epfcore.errors import SpotlensError
+from epfcore.market import Horizon, Market
+
+_TEST_SHARE = 0.2
+
+
+class Plan(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    horizon: str | None = None
+    """"day-ahead" or a number of steps. By default day-ahead for steps under a day, else 1."""
+    test_from: date | None = None
+    test_to: date | None = None
+    """Local days, both included. By default the last fifth of the prices."""
+    seed: int = 0
+    effort: Literal["quick", "full"] = "quick"
+    as_published: bool = False
+    refit_days: int | None = None
+    """By default each learner keeps its own schedule."""
+    fundamentals: dict[str, str] = {}
+    """Each driver's role in the power system; guessed from its name if none is given."""
+
+    @field_validator("horizon", mode="before")
+    @classmethod
+    def _readable_horizon(cls, value: object) -> str | None:
+        return None if value is None else str(Horizon.parse(str(value)))
+
+    @field_validator("seed", "refit_days")
+    @classmethod
+    def _not_negative(cls, value: int | None) -> int | None:
+        if value is not None and not 0 <= value < 2**31:
+            raise SpotlensError(
+                f"{value} cannot be a seed or a number of days. Give a whole number from 0 up."
+            )
+        return value
+
+    def horizon_for(self, market: Market) -> Horizon:
+        return Horizon.parse(self.horizon) if self.horizon else Horizon.default(market.step)
+
+    def resolved(self, market: Market) -> Plan:
+        """The plan with its defaults filled in for this market."""
+        horizon = self.horizon_for(market)
+        horizon.width(market.step)
+        days = market.price.dropna().index.tz_localize(None).normalize()
+        first, last = days[0].date(), days[-1].date()
+        if market.step.days > 1:  # the last interval runs on past its first day
+            ends = pd.date_range(days[-1], periods=2, freq=market.step.freq)[1] - pd.Timedelta(days=1)
+        else:
+            ends = days[-1]
+        end = min(self.test_to or last, ends.date())
+        usable = days[days <= pd.Timestamp(end)]
+        start = self.test_from or (
+            usable[int(len(usable) * (1 - _TEST_SHARE))].date() if len(usable) else end
+        )
+        if not (usable >= pd.Timestamp(start)).any():
+            raise SpotlensError(
+                f"The test period from {start} to {self.test_to or end} holds no prices. "
+                f"Choose days between {first} and {last}."
+            )
+        if start <= first:
+            raise SpotlensError(
+                f"The prices begin on {first}, which leaves nothing to learn from before a test from {start}. "
+                "Start the test later, or add earlier prices."
+            )
+        return self.model_copy(update={"horizon": str(horizon), "test_from": start, "test_to": end})

@@ -1,0 +1,166 @@
+"""Going back to the fit that made a forecast, and on to the next forecast."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.rolling import Fits, inputs_of, roll
+from epfcore.features.inputs import Inputs
+from epfcore.market import Horizon, Market, Timeline
+from epfcore.models.base import Tables
+from epfcore.models.explainable import Explainable
+from epfcore.models.flatten import Evidence, explainable
+from epfcore.progress import Progress, silent
+
+_OVERALL_ROWS = 4000
+_BACKGROUND_ROWS = 1500
+
+
+def next_times(market: Market, horizon: Horizon) -> pd.DatetimeIndex:
+    """The intervals of the horizon after the last price."""
+    line = Timeline(market, horizon)
+    return line.times[line.intervals(np.array([line.next_origin]))[2]]
+
+
+def missing_drivers(market: Market, horizon: Horizon) -> list[str]:
+    """The known-ahead drivers that lack more of the next horizon than a short gap."""
+    coming = market.frame.reindex(next_times(market, horizon))
+    return [column for column in market.known_ahead if coming[column].isna().mean() > 0.1]
+
+
+class Replay:
+    def __init__(self, market: Market, fits: Fits) -> None:
+        self.market, self.fits = market, fits
+        self._line = self._timeline(market)
+
+    def _timeline(self, market: Market) -> Timeline:
+        """The market on the track that the fits count on."""
+        plan = self.fits.plan
+        market = replace(market, frame=market.frame.loc[self.fits.begins :])
+        return Timeline(market, plan.horizon_for(market), plan.as_published)
+
+    def _row(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
+        """The forecast that covers `time`: the one from `origin`, or else the latest."""
+        line, stamp = self._line, self.market.locate(time)
+        real = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
+        place, start = line.place[real]
+        if real.min() >= 0 and start >= line.next_origin and not self.fits.plan.as_published:
+            self._reach_tomorrow(silent)
+        made = self.fits.made
+        origins = self.fits.origins[made]
+        shown = (origins >= self.fits.schedule.test) & (origins <= start) & (place < origins + line.width)
+        shown &= (origins <= place) & (origin is None or origins == start)
+        if real.min() < 0 or not shown.any():
+            plan = self.fits.plan
+            raise SpotlensError(
+                f"{self.fits.name} made no forecast for {stamp:%Y-%m-%d %H:%M}. "
+                f"Choose the start of an interval from {plan.test_from} to {plan.test_to}."
+            )
+        return int(made[shown][-1])
+
+    def _evidence(self, rows: np.ndarray, origin: int, most: int | None = None) -> Evidence:
+        """The intervals of `rows`, or a sample of `most`, with the fit in force at `origin` and its past."""
+        fits, line, rng = self.fits, self._line, np.random.default_rng(self.fits.plan.seed)
+        assert fits.inputs is not None
+        fit = fits.fit_at(origin)
+        row, lead, real = line.intervals(fits.origins[rows])
+        if most is not None:
+            priced = np.flatnonzero(self.market.price.reindex(line.times[real]).notna())
+            chosen = np.sort(rng.choice(priced, min(most, len(priced)), replace=False))
+            chosen = chosen[np.argsort(real[chosen], kind="stable")]
+            row, lead, real = row[chosen], lead[chosen], real[chosen]
+        actual = {name: values[rows[row], lead] for name, values in fits.targets.items()}
+        actual[fit.target] = self.market.price.reindex(line.times[real]).to_numpy()
+        # The latest year of training stands for "typical": older prices may be of another regime.
+        trained = np.flatnonzero(fits.origins + line.width <= fit.made_at)
+        year = max(self.market.step.steps_in(365) // fits.schedule.stride, 36)
+        count = min(len(trained), year, max(_BACKGROUND_ROWS // line.width, 32))
+        past = np.sort(rng.choice(trained[-year:], count, replace=False))
+        past_row, past_lead = np.divmod(np.arange(count * line.width), line.width)
+        needed, row = np.unique(rows[row], return_inverse=True)
+        return Evidence(
+            fit,
+            fit.complete(fits.inputs.origins(needed)).intervals(row, lead),
+            fit.complete(fits.inputs.origins(past)).intervals(past_row, past_lead),
+            line.times[real],
+            actual,
+        )
+
+    def at(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> Explainable:
+        """All intervals of the forecast that covers `time`, by the fit that made it."""
+        row = self._row(time, origin)
+        evidence = self._evidence(np.array([row]), int(self.fits.origins[row]))
+        return explainable(self.fits.name, self.market.unit, evidence)
+
+    def overall(self) -> Explainable:
+        """The test period's first fit, on a sample of the test period, none of which it has seen."""
+        origins, schedule = self.fits.origins, self.fits.schedule
+        rows = np.flatnonzero((origins >= schedule.test) & (origins < schedule.end))
+        return explainable(
+            self.fits.name, self.market.unit, self._evidence(rows, schedule.test, _OVERALL_ROWS)
+        )
+
+    def what_if(self, time: pd.Timestamp | str, changed: Market) -> pd.Series:
+        """The forecast that covers `time`, by the same fit, with every input rebuilt from another market."""
+        row = self._row(time)
+        origins, line = self.fits.origins[[row]], self._timeline(changed)
+        fit = self.fits.fit_at(int(origins[0]))
+        forecast = fit.predict(fit.complete(inputs_of(self.fits.model, line.history(origins))))
+        _, lead, real = line.intervals(origins)
+        return pd.Series(forecast[0, lead], index=line.times[real], name="forecast")
+
+    def details(self, time: pd.Timestamp | str) -> Tables:
+        """What the model has to show about one forecast, such as its similar days."""
+        row = self._row(time)
+        assert self.fits.inputs is not None
+        whole = self.fits.fit_at(int(self.fits.origins[row]))
+        inputs: Inputs = whole.complete(self.fits.inputs.origins(np.array([row])))
+        return {title: table for fit in whole.walk().values() for title, table in fit.details(inputs).items()}
+
+    def _reach_tomorrow(self, progress: Progress, anew: bool = False) -> None:
+        line, schedule = self._line, self.fits.schedule
+        if anew or self.fits.origins[-1] != line.next_origin:
+            # After a long pause, only the stretch that calibrates the intervals is forecast.
+            skip_to = line.next_origin - 2 * (schedule.test - schedule.first)
+            self.fits = roll(self.fits, line, line.next_origin, progress, skip_to)
+
+    def _require_live(self) -> None:
+        if self.fits.plan.as_published:
+            raise SpotlensError(
+                "This run is as published: its models saw later prices, so they cannot forecast tomorrow. "
+                "Train them live."
+            )
+
+    def tomorrow(self, progress: Progress = silent) -> pd.DataFrame:
+        """The horizon after the last price: time, forecast and the quantiles."""
+        self._require_live()
+        used = {item.group for item in self.fits.fits[-1][1].uses}
+        missing = [self.market.label(column) for column in missing_drivers(self.market, self._line.horizon)]
+        if missing := [label for label in missing if label in used]:
+            first = self.market.step.format(next_times(self.market, self._line.horizon)[0])
+            raise SpotlensError(
+                f"The forecast from {first} needs {', '.join(missing)}, which the data lacks for that time. "
+                "Add those values, or forecast without them."
+            )
+        self._reach_tomorrow(progress)
+        table = self.fits.table(self._line, np.array([len(self.fits.origins) - 1]))
+        return table.drop(columns=["origin", "actual"])
+
+    def extended(self, newer: Market, progress: Progress = silent) -> Replay:
+        """The same model carried on through a market with newer rows."""
+        self._require_live()
+        lacks = [column for column in self.fits.drivers if column not in newer.drivers]
+        if newer.step != self.market.step or lacks:
+            change = (
+                f"lacks {', '.join(lacks)}"
+                if lacks
+                else f"has a step of {newer.step}, not {self.market.step}"
+            )
+            raise SpotlensError(f"The newer data {change}. Train a new run on it.")
+        replay = Replay(newer, self.fits)
+        replay._reach_tomorrow(progress, anew=True)
+        return replay

@@ -1,0 +1,163 @@
+"""Rolling a model through time. Backtests and tomorrow's forecast both come from here."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.intervals import LEVELS, quantiles
+from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.schedule import Schedule
+from epfcore.features.calendar import lead_block
+from epfcore.features.fundamentals import guess_roles
+from epfcore.features.inputs import Inputs
+from epfcore.features.selection import usable_drivers
+from epfcore.market import History, Timeline
+from epfcore.models.base import Fit, Model, Sample, Setup
+from epfcore.models.build import build
+from epfcore.models.recipe import Recipe
+from epfcore.progress import Progress
+
+_CHUNK_VALUES = 2_000_000
+
+
+def inputs_of(model: Model, history: History) -> Inputs:
+    lead, block = lead_block(history)
+    return Inputs(model.inputs(history) | {lead: block}, lead)
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """A model's passage through a market: each origin's inputs, targets and forecast, and every fit."""
+
+    name: str
+    plan: Plan
+    schedule: Schedule
+    model: Model
+    begins: pd.Timestamp
+    """The first interval of the track that the positions count from."""
+    drivers: tuple[str, ...]
+    notes: tuple[str, ...]
+    origins: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    inputs: Inputs | None = None
+    targets: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """NaN for an origin whose horizon has not ended."""
+    forecasts: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The model's under "", each part's under its path. NaN for an origin that only trains."""
+    fits: tuple[tuple[int, Fit], ...] = ()
+
+    def fit_at(self, origin: int) -> Fit:
+        return self.fits[bisect_right(self.fits, origin, key=lambda entry: entry[0]) - 1][1]
+
+    @property
+    def made(self) -> np.ndarray:
+        """The rows that were forecast."""
+        return np.flatnonzero(~np.isnan(self.forecasts[""][:, 0]))
+
+    def table(self, line: Timeline, rows: np.ndarray) -> pd.DataFrame:
+        """The forecasts of some of the rows made, with their quantiles, one line for each real interval."""
+        made, step, stride = self.made, line.market.step, self.schedule.stride
+        made = made[made <= rows.max()]
+        origins, forecast = self.origins[made], self.forecasts[""][made]
+        per_day = max(1, step.per_day // stride)
+        slot = (line.clock[origins] % step.per_day) * per_day // step.per_day
+        bands = quantiles(forecast, line.actual(origins), -(-line.width // stride), per_day, slot)
+        row, lead, real = line.intervals(self.origins[rows])
+        times, place = line.times[real], np.searchsorted(made, rows)[row]
+        columns = {
+            "time": times,
+            "origin": times[np.searchsorted(row, row)],
+            "actual": line.market.price.reindex(times).to_numpy(),
+            "forecast": forecast[place, lead],
+        }
+        return pd.DataFrame(columns | dict(zip(LEVELS, bands[place, lead].T, strict=True)))
+
+
+def begin(line: Timeline, recipe: Recipe, plan: Plan, progress: Progress) -> Fits:
+    """Build the model from what is known at the first origin."""
+    schedule = Schedule.of(line, plan, recipe)
+    now = line.history([schedule.first])
+    past = now.earlier()
+    past = past[np.isin(past.origins, schedule.origins(schedule.first))]
+    drivers, notes = usable_drivers(now)
+    if schedule.stride > line.stride:
+        notes.append(
+            f"To keep the backtest to size, a forecast is made every {now.step.span(schedule.stride)}."
+        )
+    roles = plan.fundamentals or guess_roles(line.market)
+    setup = Setup(
+        now, past, drivers, plan.seed, plan.effort, plan.refit_days, roles, lambda d: progress(0, d)
+    )
+    model = build(recipe, setup)
+    columns = tuple(driver.column for driver in drivers)
+    return Fits(recipe.name, plan, schedule, model, line.times[0], columns, tuple(notes))
+
+
+def roll(fits: Fits, line: Timeline, last: int, progress: Progress, skip_to: int = 0) -> Fits:
+    """Carry on to the origin `last`, refitting on schedule. Origins before `skip_to` only train.
+
+    Origins whose horizon had not ended are done again, since their drivers may have come in since.
+    """
+    origins = fits.schedule.origins(last)
+    name = fits.model.source.name
+    settled = fits.origins[~np.isnan(fits.targets[name][:, 0])] if fits.targets else fits.origins
+    done = int(np.isin(settled, origins).sum())
+    inputs, targets = _gather(fits, line, origins, done, progress)
+    forecasts = {path: _lengthened(values[:done], len(origins)) for path, values in fits.forecasts.items()}
+    row = max(done, int(np.searchsorted(origins, max(fits.schedule.first, skip_to))))
+    begun, history = row, [entry for entry in fits.fits if entry[0] <= origins[min(row, len(origins) - 1)]]
+    everything = Sample(inputs, targets, origins, last)
+    # A horizon that is mostly filled in would teach the model the fill.
+    real = np.isnan(line.actual(origins)).mean(axis=1) <= 0.25
+    everything = everything[real]
+    while row < len(origins):
+        origin, share = int(origins[row]), 0.15 + 0.85 * (row - begun) / (len(origins) - begun)
+        day = f"Forecasting {line.wall[origin]:%d %b %Y}"
+        progress(share, day)
+        sample = replace(
+            everything.before(origin), pulse=lambda doing, s=share, d=day: progress(s, f"{d}: {doing}")
+        )  # type: ignore[misc]
+        if not history and len(sample) < min(10, row // 2):
+            raise SpotlensError("Most prices before the test period are missing. Add them, or test later.")
+        fit = fits.model.update(sample, history[-1][1] if history else None)
+        if not history or fit is not history[-1][1]:
+            history.append((origin, fit))
+        stop = max(row + 1, int(np.searchsorted(origins, fit.made_at + fits.model.every)))
+        for path, values in fit.unfold(fit.complete(inputs.origins(slice(row, stop)))).items():
+            if path not in forecasts:
+                forecasts[path] = np.full((len(origins), line.width), np.nan)
+            forecasts[path][row:stop] = values
+        if not np.isfinite(forecasts[""][row:stop]).all():
+            raise SpotlensError(f"{fits.name} gave no usable forecast for {line.wall[origin]:%d %b %Y}.")
+        row = stop
+    return replace(
+        fits, origins=origins, inputs=inputs, targets=targets, forecasts=forecasts, fits=tuple(history)
+    )
+
+
+def _lengthened(values: np.ndarray, length: int) -> np.ndarray:
+    return np.pad(values, ((0, length - len(values)), (0, 0)), constant_values=np.nan)
+
+
+def _gather(
+    fits: Fits, line: Timeline, origins: np.ndarray, done: int, progress: Progress
+) -> tuple[Inputs, dict[str, np.ndarray]]:
+    """Inputs and targets of all origins, the first `done` as they were."""
+    pieces = [fits.inputs.origins(slice(done))] if fits.inputs is not None else []
+    targets = {name: [values[:done]] for name, values in fits.targets.items()}
+    season = line.market.step.seasons[0]
+    size = max(16, min(_CHUNK_VALUES // (28 * season), -(-len(origins) // 8)))
+    for start in range(done, len(origins), size):
+        progress(0.15 * (start - done) / (len(origins) - done), "Preparing inputs")
+        history = line.history(origins[start : start + size], settled=True)
+        pieces.append(inputs_of(fits.model, line.history(history.origins)))
+        ended = history[history.origins + line.width <= line.next_origin]
+        for name, values in fits.model.targets(ended).items() if len(ended) else ():
+            targets.setdefault(name, []).append(values)
+    joined = {name: _lengthened(np.concatenate(parts), len(origins)) for name, parts in targets.items()}
+    return Inputs.join(pieces), joined

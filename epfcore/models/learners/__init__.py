@@ -1,0 +1,1 @@
+"""Learners: each forecasts one series, be it the price or a component."""

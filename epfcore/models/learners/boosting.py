@@ -1,0 +1,44 @@
+"""Gradient-boosted trees."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from epfcore.models.tabular import Estimator, Rows, Tabular
+
+
+class LightGbm(Tabular):
+    """One model for all intervals of the horizon."""
+
+    smooth = False
+    trees = True
+    rounds = 500
+    settings: dict[str, Any] = {}
+
+    def train(self, rows: Rows, previous: Any) -> Estimator:
+        import lightgbm
+
+        rows.sample.pulse("growing trees")
+        count = len(rows.x)
+        # Huber's loss is in effect the absolute error here, with a gradient that does not jump at zero.
+        typical = float(np.median(np.abs(rows.y - np.median(rows.y)))) or 1.0
+        settings = {
+            "objective": "huber",
+            "alpha": 0.5 * typical,
+            "learning_rate": 0.08,
+            "num_leaves": int(np.clip(count // 300, 4, 40)),
+            "min_data_in_leaf": int(np.clip(count // 20, 3, 40)),
+            "min_data_in_bin": 1,
+            "feature_fraction": 0.4,
+            "extra_trees": True,
+            "max_bin": 63,
+            "lambda_l2": 5,
+            "seed": self.seed,
+            "deterministic": True,
+            "force_col_wise": True,
+            "verbose": -1,
+        } | self.settings
+        data = lightgbm.Dataset(rows.x, rows.y, weight=0.5 ** (rows.age / max(730, rows.age.max() / 2)))
+        return lightgbm.train(settings, data, self.rounds if count > 3000 else self.rounds // 3)

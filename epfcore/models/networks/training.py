@@ -1,0 +1,191 @@
+"""Training and running Keras networks on JAX, compiled once for each architecture and shape."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+ROUND = 25
+"""Batches in one compiled call."""
+_BATCHES = (32, 1024)
+_BUILDING = threading.Lock()
+
+Arrays = tuple[np.ndarray, ...]
+Shapes = tuple[tuple[int, ...], ...]
+
+
+def load_keras() -> Any:
+    os.environ["KERAS_BACKEND"] = "jax"
+    import keras
+
+    return keras
+
+
+class Architecture(Hashable, Protocol):
+    """A frozen dataclass that describes a network."""
+
+    def build(self, keras: Any, shapes: Shapes, outputs: int) -> Any:
+        """A Keras model from a list of inputs of `shapes` to (batch, outputs), or to (batch, members, outputs)."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How a network is trained. Lengths are in rounds of `ROUND` batches."""
+
+    rounds: int = 60
+    warm_rounds: int = 4
+    patience: int = 10
+    batch: int = 64
+    rate: float = 0.003
+    warm_rate: float = 0.0005
+    decay: float = 0.0
+    optimizer: str = "Adam"
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A trained network: plain arrays, so that it pickles and never changes."""
+
+    architecture: Architecture
+    shapes: Shapes
+    outputs: int
+    weights: Sequence[np.ndarray]
+    state: Sequence[np.ndarray]
+    curve: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Mean absolute error in training and validation by epoch, from when it was first trained."""
+
+    def __call__(self, x: Arrays) -> np.ndarray:
+        """Outputs of (rows, outputs), the mean over members. Batches are padded to two fixed sizes."""
+        forward, count = _forward(self.architecture, self.shapes, self.outputs), len(x[0])
+        size = _BATCHES[0] if count <= 4 * _BATCHES[0] else _BATCHES[1]
+        pieces = []
+        for start in range(0, count, size):
+            rows = np.minimum(np.arange(start, start + size), count - 1)
+            pieces.append(forward(self.weights, self.state, [part[rows].astype(np.float32) for part in x]))
+        return np.concatenate(pieces)[:count]
+
+
+def _build(architecture: Architecture, shapes: Shapes, outputs: int, seed: int) -> Any:
+    keras = load_keras()
+    with _BUILDING:  # Keras draws its initial weights from a global generator
+        keras.utils.set_random_seed(seed % 2**32)
+        return architecture.build(keras, shapes, outputs)
+
+
+@lru_cache(maxsize=64)
+def _template(architecture: Architecture, shapes: Shapes, outputs: int) -> Any:
+    return _build(architecture, shapes, outputs, 0)
+
+
+@lru_cache(maxsize=64)
+def _forward(architecture: Architecture, shapes: Shapes, outputs: int) -> Callable[..., Any]:
+    model = _template(architecture, shapes, outputs)
+    import jax
+
+    def forward(weights: Any, state: Any, x: Any) -> Any:
+        out = model.stateless_call(weights, state, x, training=False)[0]
+        return out.reshape(len(out), -1, outputs).mean(axis=1)
+
+    return jax.jit(forward)
+
+
+@lru_cache(maxsize=64)
+def _stepper(architecture: Architecture, shapes: Shapes, outputs: int, name: str, decay: float) -> Any:
+    """A compiled function that takes `ROUND` steps, and the optimiser's starting variables."""
+    model = _template(architecture, shapes, outputs)
+    import jax
+
+    optimizer = getattr(load_keras().optimizers, name)(0.001, weight_decay=decay or None)
+    optimizer.build(model.trainable_variables)
+    rate_at = next(i for i, variable in enumerate(optimizer.variables) if variable.name == "learning_rate")
+
+    def loss(weights: Any, state: Any, x: Any, y: Any) -> Any:
+        out, state = model.stateless_call(weights, state, x, training=True)
+        return abs(out.reshape(len(y), -1, outputs) - y[:, None]).mean(), state
+
+    def step(carry: Any, batch: Any) -> Any:
+        (weights, state, moments), (x, y, rate) = carry, batch
+        (error, state), gradients = jax.value_and_grad(loss, has_aux=True)(weights, state, x, y)
+        moments = [rate if i == rate_at else value for i, value in enumerate(moments)]
+        weights, moments = optimizer.stateless_apply(moments, gradients, weights)
+        return (weights, state, moments), error
+
+    return jax.jit(lambda carry, batches: jax.lax.scan(step, carry, batches)), [
+        np.asarray(variable.value) for variable in optimizer.variables
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """Training rows, oldest first, with each row's chance of being drawn."""
+
+    x: Arrays
+    y: np.ndarray
+    chance: np.ndarray
+    seed: int
+    pulse: Callable[[str], None]
+
+    def rounds(self, network: Network, schedule: Schedule, rates: np.ndarray, count: int) -> Any:
+        """Train on the first `count` rows; yields the network and its training error after each round."""
+        key = (network.architecture, network.shapes, network.outputs)
+        steps, moments = _stepper(*key, schedule.optimizer, schedule.decay)
+        carry = (list(network.weights), list(network.state), moments)
+        rng, chance = np.random.default_rng(self.seed), self.chance[:count] / self.chance[:count].sum()
+        for round_rates in rates.astype(np.float32).reshape(-1, ROUND):
+            self.pulse("training a network")
+            rows = rng.choice(count, (ROUND, schedule.batch), p=chance)
+            x = [part[rows].astype(np.float32) for part in self.x]
+            carry, errors = steps(carry, (x, self.y[rows].astype(np.float32), round_rates))
+            weights, state = ([np.asarray(value) for value in values] for values in carry[:2])
+            yield Network(*key, weights, state, network.curve), float(errors.mean())
+
+
+def _rates(peak: float, rounds: int) -> np.ndarray:
+    """A short warm-up, then a cosine down to nothing."""
+    steps = np.arange(rounds * ROUND)
+    return peak * np.minimum((steps + 1) / 10, 1) * (1 + np.cos(np.pi * steps / len(steps))) / 2
+
+
+def train(
+    architecture: Architecture, schedule: Schedule, lesson: Lesson, previous: Network | None
+) -> Network:
+    """Train on absolute errors, from `previous` if there is one.
+
+    A new network is trained with the latest rows held out to tell when to stop; then, as at every later
+    refit, it is trained briefly on all rows.
+    """
+    network = previous or first_training(architecture, schedule, lesson)
+    rates = _rates(schedule.warm_rate, schedule.warm_rounds)
+    for trained, _ in lesson.rounds(network, schedule, rates, len(lesson.y)):
+        network = trained
+    return network
+
+
+def first_training(architecture: Architecture, schedule: Schedule, lesson: Lesson) -> Network:
+    """The network at its lowest validation error, with its learning curve."""
+    shapes, outputs = tuple(part.shape[1:] for part in lesson.x), lesson.y.shape[1]
+    model = _build(architecture, shapes, outputs, lesson.seed)
+    weights = [np.asarray(variable.value) for variable in model.trainable_variables]
+    state = [np.asarray(variable.value) for variable in model.non_trainable_variables]
+    best = Network(architecture, shapes, outputs, weights, state)
+    count = max(1, len(lesson.y) - max(1, len(lesson.y) // 8))
+    held = np.arange(count - (count == len(lesson.y)), len(lesson.y))
+    held = held[:: -(-len(held) // _BATCHES[1])]
+    x, y = tuple(part[held] for part in lesson.x), lesson.y[held]
+    curve: list[tuple[float, float, float]] = []
+    for network, error in lesson.rounds(best, schedule, _rates(schedule.rate, schedule.rounds), count):
+        epoch = (len(curve) + 1) * ROUND * schedule.batch / count
+        curve.append((epoch, error, float(np.abs(network(x) - y).mean())))
+        since_best = len(curve) - 1 - int(np.argmin([row[2] for row in curve]))
+        best = best if since_best else network
+        if since_best >= schedule.patience:
+            break
+    table = pd.DataFrame(curve, columns=["epoch", "training", "validation"])
+    return Network(architecture, shapes, outputs, best.weights, best.state, table)
