@@ -1,1 +1,26 @@
-"""The library behind Spotlens."""
+"""The library behind Spotlens. The names in `__all__` are its public interface; each loads on first use."""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "SpotlensError": "errors",
+    "backtest": "api",
+    "explain_forecast": "api",
+    "forecast": "api",
+    "load_sample": "reading.samples",
+    "open_run": "api",
+    "read_market": "api",
+    "write_report": "api",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

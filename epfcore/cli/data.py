@@ -14,7 +14,8 @@ def read_options(arguments: Namespace) -> reading.ReadOptions:
     where = dict(arguments.where)
     if len(where) < len(set(arguments.where)):
         raise SpotlensError("--where gives one column two values. Give one, or use --each for all of them.")
-    return reading.ReadOptions(price=arguments.price, where=where, timezone=arguments.timezone)
+    names = ("price", "timezone", "date_order", "decimal", "stamps")
+    return reading.ReadOptions(where=where, **{name: getattr(arguments, name) for name in names})
 
 
 def read(arguments: Namespace) -> None:

@@ -57,6 +57,9 @@ def _reading(command: Parser, files: str = "+") -> None:
     add("--price", metavar="COL", help="the column of prices")
     add("--where", **_repeated("COL=VALUE", type=_pair), help="keep only these rows; repeats")
     add("--timezone", metavar="ZONE", help="the market's time zone, such as Europe/Berlin")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates do not show it")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , where the numbers do not show it")
+    add("--stamps", choices=("start", "end"), help="which end of its interval a time marks")
 
 
 def _app(command: Parser) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from epfcore.evaluate.plan import Plan
 from epfcore.market import Market
 from epfcore.models.recipe import Recipe
 from epfcore.runs.batch import Batch, begin_batch
-from epfcore.runs.create import create_run, default_name
+from epfcore.runs.create import create_run, default_name, feasible
 from epfcore.runs.run import Run
 
 LIVE, PUBLISHED, PLAIN = "live", "as-published", "without-decomposition"
@@ -29,7 +30,7 @@ def create_audit(
             raise SpotlensError(
                 f"'{recipe.name}' decomposes nothing, so it has nothing to audit. Choose a hybrid, such as slgsef."
             )
-    plan = plan.resolved(market).model_copy(update={"as_published": False})
+    plan = feasible(market, hybrids, plan).model_copy(update={"as_published": False})
     members = begin_batch(folder, name or f"Audit of {default_name(market, hybrids, plan)}", "audit")
     runs = {
         LIVE: create_run(folder / LIVE, market, hybrids, plan),
@@ -70,3 +71,22 @@ def audit_table(batch: Batch) -> pd.DataFrame:
     real = table["mae_without_decomposition"] - table["mae_live"]
     share = (1 - real / apparent.where(apparent > 0)).clip(0, 1)
     return table.assign(apparent_gain=apparent, live_gain=real, look_ahead_share=share)
+
+
+def _verdict(row: Any) -> str:
+    def gain(value: float) -> str:
+        return f"{abs(value) / max(row.mae_without_decomposition, 1e-9):.1%}"
+
+    live = f"live it {'cuts' if row.live_gain > 0 else 'raises'} the error by {gain(row.live_gain)}"
+    if row.apparent_gain <= 0:
+        return f"{row.model}: its decomposition gains nothing here even as published, and {live}."
+    share = {"0%": "None", "100%": "All"}.get(text := f"{row.look_ahead_share:.0%}", text)
+    return (
+        f"{row.model}: as published, its decomposition seems to cut the error by {gain(row.apparent_gain)}; "
+        f"{live}. {share} of the apparent gain was look-ahead."
+    )
+
+
+def verdicts(table: pd.DataFrame) -> list[str]:
+    """A sentence on each row of `audit_table`."""
+    return [_verdict(row) for row in table.itertuples()]

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.plan import Plan
-from epfcore.market import Horizon, Market
+from epfcore.evaluate.schedule import Schedule
+from epfcore.market import Horizon, Market, Timeline
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
 from epfcore.runs.files import PARTIAL, DamagedError, digest, discard, remove, write_file
@@ -58,12 +59,32 @@ def default_name(market: Market, recipes: Sequence[Recipe], plan: Plan) -> str:
     return f"{market.name}: {listed}, {Horizon.parse(plan.horizon).describe(market.step)}"
 
 
+def obstacles(market: Market, recipes: Sequence[Recipe], plan: Plan) -> dict[str, str]:
+    """Why each model that this market's history is too short for cannot be tested."""
+    plan, found = plan.resolved(market), {}
+    line = Timeline(market, plan.horizon_for(market))
+    for recipe in recipes:
+        try:
+            Schedule.of(line, plan, recipe)
+        except SpotlensError as error:
+            found[recipe.name] = str(error)
+    return found
+
+
+def feasible(market: Market, recipes: Sequence[Recipe], plan: Plan) -> Plan:
+    """The plan with its defaults filled in. Refuses one in which no model but the yardstick could run."""
+    wanted = [recipe for recipe in with_naive(recipes) if recipe.name != "naive"] or [find("naive")]
+    if len(found := obstacles(market, wanted, plan)) == len(wanted):
+        raise SpotlensError(found[wanted[0].name])
+    return plan.resolved(market)
+
+
 def create_run(folder: Path, market: Market, recipes: Sequence[Recipe], plan: Plan, name: str = "") -> Run:
     """A run that is ready to train. Results already in the folder that fit it are kept.
 
     An earlier run there stays as it is until `publish`.
     """
-    plan, chosen, data = plan.resolved(market), with_naive(recipes), fingerprint(market)
+    plan, chosen, data = feasible(market, recipes, plan), with_naive(recipes), fingerprint(market)
     basis = data + plan.model_dump_json() + str(versions())
     settings = Settings(
         name=name or default_name(market, chosen, plan),

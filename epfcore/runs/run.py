@@ -22,13 +22,7 @@ from epfcore.evaluate.plan import Plan
 from epfcore.market import Horizon, Market
 from epfcore.models.recipe import Recipe
 from epfcore.progress import Progress, silent
-from epfcore.runs.files import (
-    Stored,
-    digest,
-    file_name,
-    reading,
-    write_folder,
-)
+from epfcore.runs.files import Stored, digest, file_name, reading, write_folder
 from epfcore.runs.fits import dumps, load_fits, save_fits
 from epfcore.runs.results import Outcome, Result, joined
 from epfcore.runs.status import Status, read_status
@@ -39,6 +33,10 @@ if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
 
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{12}$")]
+AS_PUBLISHED = (
+    "As published: this run saw the future, as the papers' experiments did. "
+    "Its scores cannot be had in trading, and must not be ranked with live results."
+)
 REFITTED = "This model was refitted on another machine or release, and did not come out exactly the same."
 
 
@@ -69,6 +67,8 @@ class Run:
         self.plan, self.fingerprint, self.versions = settings.plan, settings.fingerprint, settings.versions
         self.recipes = {recipe.name: recipe for recipe in settings.recipes}
         self.data_file = folder / f"market-{settings.fingerprint}.parquet"
+        self.latest_file = folder / "latest" / self.data_file.name
+        """The data with what was added to it after the backtest, if anything was."""
 
     @classmethod
     def open(cls, folder: str | Path) -> Run:

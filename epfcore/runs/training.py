@@ -88,14 +88,16 @@ def _dispatch(job: Run | Batch, meter: Meter, workers: int | None, scheduler: st
     return on_cores(tasks, workers) if workers > 1 else in_turn(tasks, meter.during)
 
 
+def _useful(run: Run) -> bool:
+    """Whether a model other than the yardstick finished, if one was asked for."""
+    return any(map(run.has, [model for model in run.recipes if model != "naive"] or ["naive"]))
+
+
 def _close(run: Run, failures: dict[str, str]) -> None:
     publish(run)
-    wanted = [model for model in run.recipes if model != "naive"] or ["naive"]
-    if any(map(run.has, wanted)):
-        status = Status(state="finished", share=1, failures=failures)
-    else:
-        status = Status(state="failed", doing="No model but the yardstick finished.", failures=failures)
-    status.save(run.folder / "status.json")
+    Status(state="finished" if _useful(run) else "failed", share=1, failures=failures).save(
+        run.folder / "status.json"
+    )
 
 
 def _survey(job: Run | Batch, suspect: str) -> tuple[dict[str, list[Task]], dict[str, str]]:
@@ -139,10 +141,13 @@ def _work(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | 
 def train(
     job: Run | Batch, progress: Progress = silent, workers: int | None = None, scheduler: str | None = None
 ) -> dict[str, str]:
-    """Train the models that have no results yet, and say why each one that failed did."""
+    """Train the models that have no results yet, and say why each one that failed did. Refuses if all did."""
     meter = Meter(job, progress)
     try:
         problems = _work(job, meter, workers, scheduler)
+        if not any(map(_useful, job.runs.values())):
+            name, why = next(iter(problems.items()))
+            raise SpotlensError(f"{name} failed: {why}")
         if isinstance(job, Batch):
             table = audit_table(job) if job.kind == "audit" else job.scores()
             write_file(job.folder / "summary.csv", csv_text(table).encode())

@@ -78,7 +78,8 @@ def work(folder: Path) -> None:
         from epfcore.runs.batch import open_any
         from epfcore.runs.training import train
 
-        train(open_any(folder), scheduler=os.environ.get("SPOTLENS_SCHEDULER"))
+        with suppress(SpotlensError):  # the status says it
+            train(open_any(folder), scheduler=os.environ.get("SPOTLENS_SCHEDULER"))
 
 
 if __name__ == "__main__":

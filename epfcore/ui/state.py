@@ -19,10 +19,6 @@ if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
     from epfcore.runs import Run
 
-AS_PUBLISHED = (
-    "As published: this run saw the future, as the papers' experiments did. "
-    "Its scores cannot be had in trading, and must not be ranked with live results."
-)
 REPLAYS_KEPT = 4
 
 
@@ -132,6 +128,8 @@ def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
 
 def need_run() -> Run:
     """The run chosen in the sidebar, with at least one finished model. Else the page says why not, and stops."""
+    from epfcore.runs.run import AS_PUBLISHED
+
     if not (entries := {entry.folder.name: entry for entry in Workspace().entries()}):
         st.info("No model has been trained yet. Train one on your market, or try the sample on Home.")
         link("Train", "Go to Train")
@@ -143,9 +141,8 @@ def need_run() -> Run:
 
         follow(entry.folder)
     elif entry.status.state != "finished":
-        st.warning(
-            plain(f"This run is incomplete: it {'failed' if entry.status.doing else 'was cancelled'}.")
-        )
+        ended = "was cancelled" if entry.status.state == "cancelled" else "failed"
+        st.warning(plain(f"This run is incomplete: it {ended}. {entry.status.doing}"))
         link("Train", "Retry it on Train")
     if not run.models or (entry.status.active and run.models == ("naive",)):
         st.stop()

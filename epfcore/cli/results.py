@@ -1,0 +1,81 @@
+"""The commands that start from a run."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from epfcore import api
+from epfcore.cli.data import read_options
+from epfcore.cli.say import progress_line, say
+from epfcore.errors import SpotlensError
+from epfcore.market import Market
+from epfcore.runs.outlook import (
+    MissingDriversError,
+    forecast_table,
+    keep_forecast,
+    keep_latest,
+    latest_market,
+)
+from epfcore.runs.results import csv_text
+from epfcore.runs.run import AS_PUBLISHED, Run
+
+
+def _check_ending(path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".html", ".zip"):
+        raise SpotlensError(f"{path} is no name for a report. End it with .html or .zip.")
+
+
+def _write_report(run: Run, path: Path) -> None:
+    with progress_line() as progress:
+        api.write_report(run, path, progress)
+    say(f"The report is in {path}.")
+
+
+def _newest(run: Run, arguments: Namespace) -> Market:
+    from epfcore.reading import append
+
+    market = latest_market(run)
+    if arguments.refresh:
+        from epfcore.download import refresh
+
+        with progress_line() as progress:
+            found = refresh(market, progress=progress)
+        say(*found.notes)
+        market = found.market
+        keep_latest(run, market)
+    if arguments.files:
+        market = append(market, arguments.files, read_options(arguments))
+        if arguments.keep:
+            keep_latest(run, market)
+    return market
+
+
+def forecast(arguments: Namespace) -> None:
+    _check_ending(arguments.report)
+    run = Run.open(arguments.run)
+    market, models = _newest(run, arguments), arguments.model or run.models
+    try:
+        with progress_line() as progress:
+            table, notes = forecast_table(run, models, market, arguments.without_missing, progress)
+    except MissingDriversError as error:
+        raise SpotlensError(f"{error} Name a file that has them, or add --without-missing.") from None
+    say(*notes)
+    sys.stdout.write(csv_text(table))
+    if arguments.report:
+        keep_forecast(run, table)
+        _write_report(run, arguments.report)
+
+
+def explain(arguments: Namespace) -> None:
+    run = Run.open(arguments.run)
+    with progress_line() as progress:
+        table = api.explain_forecast(run, arguments.model, arguments.at, arguments.origin, progress)
+    say(AS_PUBLISHED if run.plan.as_published else None)
+    sys.stdout.write(csv_text(table))
+
+
+def report(arguments: Namespace) -> None:
+    _check_ending(arguments.out)
+    _write_report(Run.open(arguments.run), arguments.out)
