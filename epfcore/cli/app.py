@@ -11,8 +11,8 @@ from epfcore.paths import app_folder
 
 LOCAL_NAMES = ("localhost", "127.0.0.1", "::1")
 SHARED = (
-    "Warning: the app listens beyond this machine and has no login. All visitors share one workspace: each can "
-    "read and delete every market and run. docs/running.md shows how to put a login in front."
+    "Warning: the app listens beyond this machine and has no login. All visitors share one workspace: "
+    "each can read and delete every market and run. docs/running.md shows how to put a login in front."
 )
 
 

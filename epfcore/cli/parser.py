@@ -105,6 +105,7 @@ def _forecast(command: Parser) -> None:
     _reading(command, files="*")
     add("--model", action="extend", nargs="+", metavar="NAME", help="default: all of the run's models")
     add("--refresh", action="store_true", help="download what is new for a downloaded market, and keep it")
+    add("--source", nargs=2, metavar=("SOURCE", "ZONE"), help="where to refresh from; it is remembered")
     add("--keep", action="store_true", help="keep the data of FILE in the run, for later forecasts")
     add("--without-missing", action="store_true", help="refit without the drivers that lack values")
     add("--report", type=Path, metavar="FILE", help="also write the report, as .html or .zip")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from epfcore import api
@@ -37,7 +38,13 @@ def _newest(run: Run, arguments: Namespace) -> Market:
     from epfcore.reading import append
 
     market = latest_market(run)
-    if arguments.refresh:
+    if arguments.source:
+        market = replace(market, source=dict(zip(("service", "zone"), arguments.source, strict=True)))
+    if arguments.refresh and "service" not in market.source:
+        raise SpotlensError(
+            f"The run in {run.folder} does not know where its data came from. Add --source SOURCE ZONE."
+        )
+    if arguments.refresh or arguments.source:
         from epfcore.download import refresh
 
         with progress_line() as progress:

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from epfcore.errors import SpotlensError
 from epfcore.runs.create import publish
 from epfcore.runs.files import DamagedError, write_file
+from epfcore.runs.outlook import latest_market
 from epfcore.runs.results import Result, csv_text
 from epfcore.runs.run import Run, Settings
 from epfcore.runs.status import Status
@@ -21,7 +22,7 @@ REMEDY = "Export the run again from the Report page, as a ZIP."
 def run_files(run: Run) -> dict[str, bytes]:
     """Everything that makes a run, by its name in an archive."""
     run.check(*run.models)
-    paths = [run.data_file]
+    paths = [run.data_file, *filter(Path.exists, [run.latest_file])]
     for model in run.models:
         paths += [run.model_folder(model) / name for name in ("result.json", *run.result(model).files)]
     return {
@@ -65,6 +66,7 @@ def _unpack(archive: zipfile.ZipFile, folder: Path) -> None:
         return root + path.relative_to(folder).as_posix()
 
     paths = [folder / "run.json", run.data_file]
+    paths += [run.latest_file] * (name(run.latest_file) in archive.namelist())
     for place in map(run.model_folder, run.recipes):
         if any(member.startswith(f"{name(place)}/") for member in archive.namelist()):
             result = Result.parse(archive.read(name(place / "result.json")))
@@ -73,8 +75,8 @@ def _unpack(archive: zipfile.ZipFile, folder: Path) -> None:
         write_file(path, archive.read(name(path)))
     try:
         run.plan.resolved(run.market)
-        for model in ("naive", *run.models):
-            run.verify(model)
+        latest_market(run)
+        run.check("naive", *run.models)
         run.market.frame.loc[run.forecasts["time"]]
     except DamagedError as error:
         raise ValueError("a table is damaged") from error

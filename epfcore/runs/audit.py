@@ -28,7 +28,7 @@ def create_audit(
     for recipe in hybrids or recipes:
         if not recipe.decomposes:
             raise SpotlensError(
-                f"'{recipe.name}' decomposes nothing, so it has nothing to audit. Choose a hybrid, such as slgsef."
+                f"'{recipe.name}' decomposes nothing, so there is nothing to audit. Try slgsef."
             )
     plan = feasible(market, hybrids, plan).model_copy(update={"as_published": False})
     members = begin_batch(folder, name or f"Audit of {default_name(market, hybrids, plan)}", "audit")
@@ -52,11 +52,7 @@ def _errors(run: Run) -> dict[str, float]:
 
 
 def audit_table(batch: Batch) -> pd.DataFrame:
-    """A row for each hybrid whose three runs finished.
-
-    `apparent_gain` is how much lower the error looks as published than without the decomposition, `live_gain`
-    how much lower it is live, and `look_ahead_share` the part of the first that is missing from the second.
-    """
+    """A row for each hybrid whose three runs finished, with its errors and `gains`."""
     runs = {label: batch.run(label) for label in (PLAIN, LIVE, PUBLISHED)}
     plain, live, published = (_errors(run) if run.models else {} for run in runs.values())
     rows = [
@@ -66,7 +62,11 @@ def audit_table(batch: Batch) -> pd.DataFrame:
         and name in live.keys() & published.keys()
         and (bare := recipe.without_decomposition().name) in plain
     ]
-    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[1:], float))
+    return gains(pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[1:], float)))
+
+
+def gains(table: pd.DataFrame) -> pd.DataFrame:
+    """Add what the decomposition seems to gain as published, what it gains live, and the share that goes."""
     apparent = table["mae_without_decomposition"] - table["mae_as_published"]
     real = table["mae_without_decomposition"] - table["mae_live"]
     share = (1 - real / apparent.where(apparent > 0)).clip(0, 1)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from epfcore.errors import SpotlensError
 from epfcore.runs.results import Outcome, compute
-from epfcore.runs.tasks import KILLED, Finished, Task
+from epfcore.runs.tasks import KILLED, Busy, Finished, Task
 
 CONNECT_SECONDS = 10
 _ONE_AT_A_TIME = threading.Lock()
@@ -44,7 +44,7 @@ def _outcome(future: Any) -> Outcome:
         return KILLED
 
 
-def on_cluster(tasks: Sequence[Task], address: str, say: Callable[[str], None]) -> Finished:
+def on_cluster(tasks: Sequence[Task], address: str, report: Busy) -> Finished:
     """Keep each worker two tasks deep. Dask hands a lost worker's tasks to the others."""
     with _connect(address) as client:
         from distributed import wait
@@ -54,19 +54,18 @@ def on_cluster(tasks: Sequence[Task], address: str, say: Callable[[str], None]) 
         try:
             while waiting or busy:
                 workers = len(client.nthreads())
-                if not workers:
-                    say("Waiting for a Dask worker to join")
                 while waiting and len(busy) < 2 * max(workers, 1):
                     task = waiting.popleft()
                     busy[client.submit(_compute_alone, *task.arguments(), pure=False)] = task
+                report(list(busy.values())[:workers])
                 with suppress(TimeoutError), client.as_current():
-                    wait(list(busy), timeout=2, return_when="FIRST_COMPLETED")
+                    wait(list(busy), timeout=1, return_when="FIRST_COMPLETED")
                 for future in [future for future in busy if future.done()]:
                     yield busy.pop(future), _outcome(future)
         except SpotlensError:
             raise
         except Exception as error:
             raise SpotlensError(
-                f"The cluster at {address} broke off ({type(error).__name__}). Check that it is up and has this "
-                "release of Spotlens, then start again: finished series are kept."
+                f"The cluster at {address} broke off ({type(error).__name__}). Check that it is up and "
+                "has this release of Spotlens, then start again: finished series are kept."
             ) from error

@@ -14,6 +14,7 @@ from epfcore.market import Horizon, Market, Timeline
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
 from epfcore.runs.files import PARTIAL, DamagedError, digest, discard, remove, write_file
+from epfcore.runs.recipes import check_name
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import Run, Settings
 from epfcore.runs.status import read_status
@@ -48,8 +49,7 @@ def with_naive(recipes: Sequence[Recipe]) -> tuple[Recipe, ...]:
     for recipe in (find("naive"), *recipes):
         if chosen.setdefault(recipe.name, recipe) != recipe:
             raise SpotlensError(f"Two different models are both called '{recipe.name}'. Rename one.")
-        if recipe.name in ("time", "origin", "actual") or re.search(r"_q\d\d$", recipe.name):
-            raise SpotlensError(f"'{recipe.name}' is a column of the results. Give the model another name.")
+        check_name(recipe.name)
     return tuple(chosen.values())
 
 

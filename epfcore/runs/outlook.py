@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
@@ -41,6 +42,14 @@ def keep_latest(run: Run, market: Market) -> None:
     """Keep newer data beside the backtest's own, which never changes."""
     write_file(run.latest_file, market_bytes(market))
     remove(_forecast_file(run))
+
+
+def with_drivers(market: Market, values: pd.DataFrame) -> Market:
+    """The market with typed values of some drivers. Blanks change nothing."""
+    index = pd.date_range(market.index[0], max(market.index[-1], values.index[-1]), freq=market.step.freq)
+    frame = market.frame.reindex(index.rename(market.index.name))
+    frame.update(values.astype(float).replace([np.inf, -np.inf], np.nan))
+    return replace(market, frame=frame)
 
 
 def forget_latest(run: Run) -> None:

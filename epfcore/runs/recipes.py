@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,7 +40,16 @@ def read_recipe(path: Path) -> Recipe:
         raise SpotlensError(f"{path} is not a recipe{cause}. Build one on the Train page.") from error
 
 
+def check_name(name: str) -> None:
+    """A model's name becomes a column of the results, and a word on the command line."""
+    if name in ("time", "origin", "actual") or re.search(r"_q\d\d$", name):
+        raise SpotlensError(f"'{name}' is a column of the results. Give the model another name.")
+    if not name[:1].isalnum() or name.lower().endswith(".json"):
+        raise SpotlensError(f"'{name}' cannot be a model's name. Begin with a letter, and leave out .json.")
+
+
 def save_recipe(recipe: Recipe) -> None:
+    check_name(recipe.name)
     if recipe.name in CATALOGUE:
         raise SpotlensError(f"'{recipe.name}' is a model in the catalogue. Give yours another name.")
     write_file(_path(recipe.name), recipe_json(recipe).encode())

@@ -171,18 +171,12 @@ class Run:
         return self.result(model).notes
 
     def check(self, *models: str) -> None:
-        """Refuse the run if its data, or the files of `models`, are missing or cut short."""
+        """Refuse the run if its data, or the files of `models`, are missing or damaged."""
         check_table(self.data_file)
         for model in models:
             folder = self.model_folder(model)
             for name in Result.load(folder / "result.json").files:
                 check_table(folder / name)
-
-    def verify(self, model: str) -> None:
-        """Refuse a model whose stored values are damaged, which takes reading them."""
-        folder = self.model_folder(model)
-        for name in Result.load(folder / "result.json").files:
-            read_table(folder / name)
 
     def replay(self, model: str, progress: Progress = silent) -> Replay:
         """The fits that made a model's forecasts: from the cache, else made again from the data and seed."""

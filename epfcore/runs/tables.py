@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -69,17 +70,28 @@ def table_bytes(frame: pd.DataFrame, description: Description | None = None) -> 
     return buffer.getvalue()
 
 
-def read_table(path: Path) -> pd.DataFrame:
+def _read(path: Path) -> pa.Table:
     with reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
         if file.metadata.num_rows * file.metadata.num_columns > MOST_CELLS:
             raise ValueError("too large")
-        return file.read(use_threads=False).to_pandas(ignore_metadata=True, use_threads=False)
+        return file.read(use_threads=False)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    with reading(path):
+        return _read(path).to_pandas(ignore_metadata=True, use_threads=False)
 
 
 def check_table(path: Path) -> None:
-    """Refuse a file that is missing or cut short, without reading its values."""
+    """Refuse a file that is missing or damaged. A sound one is not read again until it changes."""
     with reading(path):
-        pq.read_metadata(path)
+        about = path.stat()
+    _check(path, about.st_size, about.st_ctime_ns)
+
+
+@lru_cache(maxsize=10_000)
+def _check(path: Path, size: int, changed: int) -> None:
+    _read(path)
 
 
 def market_bytes(market: Market) -> bytes:

@@ -44,6 +44,8 @@ class Task:
 
 
 Finished = Generator[tuple[Task, Outcome], None, None]
+Busy = Callable[[Sequence[Task]], None]
+"""Called every second or so with the tasks that other processes are working on."""
 
 
 def cores() -> int:
@@ -79,7 +81,7 @@ def single_worker(threads: int) -> Any:
     return ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),), env=limits)
 
 
-def on_cores(tasks: Sequence[Task], workers: int) -> Finished:
+def on_cores(tasks: Sequence[Task], workers: int, report: Busy) -> Finished:
     """Each worker is a pool of its own, so that its death takes only its task, which gets a second try."""
     waiting, retried, threads = deque(tasks), set(), max(1, cores() // workers)
     idle = [single_worker(threads) for _ in range(workers)]
@@ -89,7 +91,8 @@ def on_cores(tasks: Sequence[Task], workers: int) -> Finished:
             while waiting and idle:
                 task, worker = waiting.popleft(), idle.pop()
                 busy[_submit(worker, task)] = task, worker
-            for future in wait(busy, return_when=FIRST_COMPLETED).done:
+            report([task for task, _ in busy.values()])
+            for future in wait(busy, timeout=1, return_when=FIRST_COMPLETED).done:
                 task, worker = busy.pop(future)
                 died = isinstance(future.exception(), BrokenExecutor)
                 idle.append(single_worker(threads) if died else worker)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections import Counter
 from contextlib import closing, suppress
 
@@ -13,53 +12,18 @@ from epfcore.runs.batch import Batch
 from epfcore.runs.cluster import on_cluster
 from epfcore.runs.create import publish
 from epfcore.runs.files import DamagedError, remove, write_file
+from epfcore.runs.meter import Meter
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import Run
 from epfcore.runs.status import Status
 from epfcore.runs.tasks import Finished, Task, cores, in_turn, on_cores
 
 
-class Meter:
-    """Turns the tasks' progress into the whole's, in status.json and for the caller."""
-
-    def __init__(self, job: Run | Batch, progress: Progress) -> None:
-        self.path, self.progress = job.folder / "status.json", progress
-        self.status = job.status.owned_by("running")
-        self.weights: dict[Task, float] = {}
-        self.started, self.written, self.done, self.count = time.monotonic(), 0.0, 0.0, 0
-        self.status.save(self.path)
-
-    def during(self, task: Task, share: float, doing: str) -> None:
-        if self.status.model != task.model:
-            self.status, self.written = self.status.but(model=task.model), 0.0
-        self.say(f"{task}: {doing}" if doing else str(task), self.weights[task] * share)
-
-    def after(self, task: Task) -> None:
-        self.done, self.count = self.done + self.weights[task], self.count + 1
-        self.say(f"{self.count} of {len(self.weights)} done ({task})")
-
-    def say(self, doing: str, partly: float = 0.0) -> None:
-        now, total, done = time.monotonic(), sum(self.weights.values()) or 1.0, self.done + partly
-        # The estimate counts as a first stretch of work, and gives way to the pace that is measured.
-        pace = (now - self.started + 0.1 * total) / (done + 0.1 * total)
-        self.status = self.status.but(share=done / total, doing=doing, seconds_left=(total - done) * pace)
-        self.progress(self.status.share, doing)
-        if now - self.written > 0.5:
-            self.written = now
-            self.save()
-
-    def save(self, **changes: object) -> None:
-        """A status that cannot be written is no reason to stop: a dead process reads as failed anyway."""
-        self.status = self.status.but(**changes)
-        with suppress(SpotlensError):
-            self.status.save(self.path)
-
-
 def _unfinished(series: str, run: Run, suspect: str) -> list[Task]:
     run.check()
     for model in filter(run.has, run.recipes):
         try:
-            run.verify(model)
+            run.check(model)
         except DamagedError:
             remove(run.model_folder(model))
     models = [model for model in run.recipes if not run.has(model)]
@@ -82,10 +46,10 @@ def _weights(tasks: list[Task]) -> dict[Task, float]:
 def _dispatch(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | None) -> Finished:
     tasks = list(meter.weights)
     if scheduler and tasks:
-        return on_cluster(tasks, scheduler, meter.say)
+        return on_cluster(tasks, scheduler, meter.elsewhere)
     many = isinstance(job, Batch) and job.kind == "series"
     workers = min(workers or (cores() if many else 1), len(tasks))
-    return on_cores(tasks, workers) if workers > 1 else in_turn(tasks, meter.during)
+    return on_cores(tasks, workers, meter.elsewhere) if workers > 1 else in_turn(tasks, meter.during)
 
 
 def _useful(run: Run) -> bool:
@@ -121,7 +85,7 @@ def _work(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | 
     for series in failures.keys() - left.keys():
         _close(job.runs[series], {})
     meter.weights = _weights(tasks)
-    meter.say(f"Starting {len(tasks)} backtests")
+    meter.say("Starting")
     with closing(_dispatch(job, meter, workers, scheduler)) as finished:
         for task, outcome in finished:
             if outcome.failure:
@@ -142,7 +106,7 @@ def train(
     job: Run | Batch, progress: Progress = silent, workers: int | None = None, scheduler: str | None = None
 ) -> dict[str, str]:
     """Train the models that have no results yet, and say why each one that failed did. Refuses if all did."""
-    meter = Meter(job, progress)
+    meter = Meter(job.folder, progress)
     try:
         problems = _work(job, meter, workers, scheduler)
         if not any(map(_useful, job.runs.values())):
@@ -151,11 +115,11 @@ def train(
         if isinstance(job, Batch):
             table = audit_table(job) if job.kind == "audit" else job.scores()
             write_file(job.folder / "summary.csv", csv_text(table).encode())
-            Status(state="finished", share=1, failures=problems).save(meter.path)
+        Status(state="finished", share=1, failures=problems).save(meter.path)
     except KeyboardInterrupt:
-        meter.save(state="cancelled", doing="")
+        meter.end("cancelled")
         raise
     except Exception as error:
-        meter.save(state="failed", doing=str(error) if isinstance(error, SpotlensError) else repr(error))
+        meter.end("failed", str(error) if isinstance(error, SpotlensError) else repr(error))
         raise
     return problems

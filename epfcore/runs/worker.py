@@ -18,6 +18,10 @@ from epfcore.paths import workspace_folder
 from epfcore.runs.files import writing
 from epfcore.runs.status import read_status
 
+MODULE = "epfcore.runs.worker"
+SCHEDULER = "SPOTLENS_SCHEDULER"
+"""The environment variable that sends the app's training to a Dask cluster."""
+
 
 def start(folder: Path) -> None:
     """Queue what a run or batch lacks. This is also how a failed or cancelled one is retried."""
@@ -27,7 +31,7 @@ def start(folder: Path) -> None:
             return
         with (folder / "worker.log").open("wb") as log:
             worker = subprocess.Popen(
-                [sys.executable, "-m", __name__, str(folder)],
+                [sys.executable, "-m", MODULE, str(folder)],
                 cwd=Path(__file__).resolve().parents[2],
                 env=os.environ | {"SPOTLENS_HOME": str(home)},
                 stdin=subprocess.PIPE,
@@ -50,9 +54,13 @@ def cancel(folder: Path) -> None:
     """End the training at once. Every write is whole or absent, so finished models are safe."""
     status = read_status(folder)
     process = status.process()
-    if not status.active or process is None or process.pid == os.getpid():
+    if not status.active or process is None:
         return
     with suppress(psutil.NoSuchProcess):
+        if MODULE not in process.cmdline():
+            raise SpotlensError(
+                f"This training was started outside the app, by process {process.pid}. Stop it there."
+            )
         for member in [process, *process.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
                 member.kill()
@@ -79,7 +87,7 @@ def work(folder: Path) -> None:
         from epfcore.runs.training import train
 
         with suppress(SpotlensError):  # the status says it
-            train(open_any(folder), scheduler=os.environ.get("SPOTLENS_SCHEDULER"))
+            train(open_any(folder), scheduler=os.environ.get(SCHEDULER))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.paths import workspace_folder
 from epfcore.runs.files import PARTIAL, DamagedError, Stored, digest, discard, remove, write_file, writing
-from epfcore.runs.status import Status
+from epfcore.runs.status import Status, read_status
 from epfcore.runs.tables import Description, market_bytes, read_description, read_market, values_digest
 from epfcore.runs.worker import cancel
 
@@ -42,6 +42,10 @@ class Entry:
     created: datetime
     status: Status
     job: Run | Batch | None = None
+
+    @property
+    def as_published(self) -> bool:
+        return getattr(getattr(self.job, "plan", None), "as_published", False)
 
 
 class Workspace:
@@ -114,8 +118,11 @@ class Workspace:
         job.settings.model_copy(update={"name": " ".join(name.split())}).save(path)
 
     def delete(self, folder: Path) -> None:
-        with suppress(SpotlensError):  # on a full disk, deleting is the remedy
+        try:
             cancel(folder)
+        except SpotlensError:
+            if read_status(folder).active:  # else the disk is full, and deleting is the remedy
+                raise
         remove(folder)
 
     def last_chosen(self, kind: str) -> str | None:

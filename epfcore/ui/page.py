@@ -43,7 +43,7 @@ def run_app() -> None:
         st.error(plain(error))
 
 
-def page(title: str, question: str) -> None:
+def page(title: str, question: str, heading: str = "") -> None:
     """The first call of each page."""
     assets = app_folder() / "assets"
     icon = str(assets / "icon.svg")
@@ -53,13 +53,13 @@ def page(title: str, question: str) -> None:
         _navigation()
     st.logo(str(assets / "logo.svg"), size="large", icon_image=icon)
     st.html(assets / "app.css")
-    st.title(plain(title), anchor=False)
+    st.title(plain(heading or title), anchor=False)
     st.caption(plain(question))
 
 
-def link(title: str, label: str) -> None:
+def link(title: str, label: str, **query: str) -> None:
     """A link to one of `PAGES`."""
-    st.page_link(_page(title), label=plain(label), icon=PAGES[title])
+    st.page_link(_page(title), label=plain(label), icon=PAGES[title], query_params=query)
 
 
 def go_to(title: str) -> NoReturn:

@@ -1,14 +1,17 @@
-"""Following a training that goes on in another process."""
+"""Starting and following a training that goes on in another process."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
 
 from epfcore.runs.status import read_status
-from epfcore.runs.worker import cancel
+from epfcore.runs.worker import cancel, start
+from epfcore.runs.workspace import Workspace
 from epfcore.ui.show import plain, refusals
+from epfcore.ui.state import choose
 
 
 def duration(seconds: float) -> str:
@@ -18,6 +21,14 @@ def duration(seconds: float) -> str:
     if seconds < 90:
         return "a minute"
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+
+
+def launch(build: Callable[[Path], object]) -> Path:
+    """Have `build` set up a new run, queue its training, and make it the current one."""
+    folder = Workspace().add(build)
+    start(folder)
+    choose("run", folder.name)
+    return folder
 
 
 @st.fragment(run_every=1)

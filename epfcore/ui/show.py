@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from epfcore.charts.panel import Panel
 from epfcore.errors import SpotlensError
 from epfcore.progress import Progress
+
+if TYPE_CHECKING:
+    from epfcore.charts.panel import Panel
 
 
 def plain(value: object) -> str:
@@ -24,11 +27,13 @@ def heading(panel: Panel) -> None:
     {"plain": st.markdown, "good": st.success, "warning": st.warning}[panel.tone](plain(panel.sentence))
 
 
-def show(*panels: Panel) -> None:
-    for panel in panels:
+def show(*panels: Panel, key: str = "") -> None:
+    """Panels one below the other. Give a `key` where the same chart may be on a page twice."""
+    for number, panel in enumerate(panels):
         heading(panel)
         if panel.figure is not None:
-            st.plotly_chart(panel.figure, config={"displaylogo": False})
+            name = f"{key}_{number}_{panel.title}" if key else None
+            st.plotly_chart(panel.figure, config={"displaylogo": False}, key=name)
         elif panel.table is not None:
             st.dataframe(panel.table, hide_index=True)
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from epfcore.market import Market
+from epfcore.progress import Progress
 from epfcore.runs.files import DamagedError
 from epfcore.runs.workspace import Entry, Workspace
 from epfcore.ui.page import link
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
     from epfcore.runs import Run
 
-REPLAYS_KEPT = 4
+REPLAYS_KEPT = 6
 
 
 def chosen(kind: str) -> str | None:
@@ -106,8 +107,7 @@ def _same_run(key: str, name: str, _run: Run) -> Run:
 
 
 def _label(entry: Entry) -> str:
-    marked = getattr(getattr(entry.job, "plan", None), "as_published", False)
-    return f"{'As published: ' * marked}{entry.name} ({entry.created:%d %b %H:%M})"
+    return f"{'As published: ' * entry.as_published}{entry.name} ({entry.created:%d %b %H:%M})"
 
 
 def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
@@ -116,7 +116,7 @@ def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
     entry = entries[_pick("Run", "run", {key: _label(entry) for key, entry in entries.items()})]
     if entry.job is None or entry.status.state == "damaged":
         st.error(plain(f"This run is damaged. {entry.status.doing}"))
-        link("Train", "Retry or delete it on Train")
+        link("Train", "Retry or delete it on Train", view="Your runs")
         st.stop()
     if isinstance(entry.job, Batch):
         label = "Series" if entry.job.kind == "series" else "Mode"
@@ -127,7 +127,7 @@ def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
 
 
 def need_run() -> Run:
-    """The run chosen in the sidebar, with at least one finished model. Else the page says why not, and stops."""
+    """The run chosen in the sidebar, with a finished model. Else the page says why not, and stops."""
     from epfcore.runs.run import AS_PUBLISHED
 
     if not (entries := {entry.folder.name: entry for entry in Workspace().entries()}):
@@ -143,7 +143,7 @@ def need_run() -> Run:
     elif entry.status.state != "finished":
         ended = "was cancelled" if entry.status.state == "cancelled" else "failed"
         st.warning(plain(f"This run is incomplete: it {ended}. {entry.status.doing}"))
-        link("Train", "Retry it on Train")
+        link("Train", "Retry it on Train", view="Your runs")
     if not run.models or (entry.status.active and run.models == ("naive",)):
         st.stop()
     if run.plan.as_published:
@@ -159,18 +159,22 @@ def pick_model(run: Run) -> str:
 
 
 @st.cache_resource(show_spinner=False)
-def _replays() -> OrderedDict[Path, Replay]:
-    return OrderedDict()
+def _replays() -> dict[Hashable, Replay]:
+    return {}
+
+
+def kept_replay(key: Hashable, doing: str, make: Callable[[Progress], Replay]) -> Replay:
+    """One of the last few replays used, or a new one, made with a progress bar."""
+    kept = _replays()
+    if (replay := kept.pop(key, None)) is None:
+        with working(doing) as progress:
+            replay = make(lambda share, detail: progress(share, f"{doing}. {detail}"))
+    kept[key] = replay
+    for old in list(kept)[:-REPLAYS_KEPT]:
+        kept.pop(old, None)
+    return replay
 
 
 def replay_of(run: Run, model: str) -> Replay:
     """The fits behind a model's forecasts. Shows progress while they are loaded, or made again."""
-    kept, key = _replays(), run.model_folder(model)
-    if (replay := kept.get(key)) is None:
-        with working(f"Loading {model}") as progress:
-            replay = kept[key] = run.replay(
-                model, lambda share, doing: progress(share, f"Refitting: {doing}")
-            )
-        while len(kept) > REPLAYS_KEPT:
-            kept.popitem(last=False)
-    return replay
+    return kept_replay(run.model_folder(model), f"Loading {model}", partial(run.replay, model))

@@ -83,7 +83,7 @@ class Tab:
 
     def go(self, title):
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
-        self.main.locator("h1", has_text=title).wait_for()
+        expect(self.page).to_have_title(f"{title} · Spotlens", timeout=PATIENCE)
         self.settle()
 
     def click(self, text):
