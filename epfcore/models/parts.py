@@ -26,6 +26,14 @@ class Part:
         return getattr(import_module(f"epfcore.models.{module}"), name)(*arguments, **self.options)
 
 
+def _network(title: str, *layers: tuple[str, int], **options: Any) -> Part:
+    passes = sum({"bilstm": 2, "cnn": 0.3}.get(kind, 1) for kind, _ in layers)
+    cost = (5 + 5 * passes, 0.5 + 3 * passes)
+    return Part(title, "learners.sequence:SequenceNetwork", {"layers": layers} | options, cost)
+
+
+_GRU, _LSTM, _BILSTM, _CNN = ("gru", 50), ("lstm", 50), ("bilstm", 50), ("cnn", 64)
+
 CLEANINGS = {
     "lof": Part("Local outlier factor", "components:without_outliers", cost=(1, 0)),
 }
@@ -33,6 +41,15 @@ CLEANINGS = {
 
 DECOMPOSITIONS = {
     "stl": Part("STL: trend and variation", "decompositions:stl", cost=(1, 0), pieces=2),
+    "mstl": Part("Multi-seasonal STL", "decompositions:mstl", cost=(2, 1), pieces=4),
+    "ssa": Part("SSA: main and finer patterns", "decompositions:ssa", cost=(1, 0), pieces=2),
+    "dwt": Part("Wavelet transform (Haar, level 5)", "decompositions:dwt", cost=(1, 0), pieces=3),
+    "modwt": Part("MODWT", "decompositions:modwt", cost=(1, 0), pieces=3),
+    "fourier": Part("Fourier bands", "decompositions:fourier", cost=(1, 0), pieces=3),
+    "ceemdan": Part("CEEMDAN", "decompositions:ceemdan", cost=(6, 3), pieces=3),
+    "vmd": Part("VMD", "decompositions:vmd", cost=(2, 2), pieces=3),
+    "wavelet-denoising": Part("Wavelet denoising", "denoising:Denoising", cost=(0.5, 0)),
+    "mstl-long": Part("Multi-seasonal STL, long window", "stack.pieces:long_mstl", cost=(6, 1), pieces=6),
 }
 """(source, setup) -> Decomposition"""
 
@@ -46,7 +63,29 @@ LEARNERS = {
     ),
     "curve-mlp": Part("Whole-day networks", "learners.mlp:CurveMlp", cost=(10, 10)),
     "interval-mlp": Part("Interval networks", "learners.mlp:IntervalMlp", cost=(6, 12)),
-    "gru": Part("GRU", "learners.sequence:sequence_network", {"layers": (("gru", 50),)}, (10, 2)),
+    "xgboost": Part("XGBoost", "learners.classic:XgBoost", cost=(3, 20)),
+    "random-forest": Part("Random forest", "learners.classic:RandomForest", cost=(3, 25)),
+    "svr": Part("SVR", "learners.classic:Svr", cost=(3, 6)),
+    "lasso": Part("Lasso", "learners.classic:Lasso", cost=(2, 5)),
+    "arima": Part("ARIMA(5,1,1)", "learners.arima:Arima", cost=(1, 2)),
+    "gru": _network("GRU", _GRU, length=10),
+    "gru-24": _network("GRU on 24 steps", _GRU),
+    "lstm": _network("LSTM", _LSTM),
+    "lstm-dense": _network("LSTM with a dense head", _LSTM, head=32),
+    "bilstm": _network("BiLSTM", _BILSTM),
+    "rnn": _network("RNN", ("rnn", 50)),
+    "cnn": _network("CNN", _CNN),
+    "bp": _network("Back-propagation network", head=64),
+    "bilstm-gru": _network("BiLSTM-GRU", _BILSTM, _GRU, dropout=0.2, optimizer="Nadam"),
+    "gru-bilstm": _network("GRU-BiLSTM", _GRU, _BILSTM, dropout=0.2, optimizer="Nadam"),
+    "cnn-lstm": _network("CNN-LSTM", _CNN, _LSTM),
+    "cnn-bilstm": _network("CNN-BiLSTM", _CNN, _BILSTM),
+    "cnn-gru": _network("CNN-GRU", _CNN, _GRU),
+    "fc-lstm": Part("Recursive LSTM on constructed features", "learners.recursive:RecursiveLstm", cost=(20, 4)),
+    "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(12, 3)),
+    "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(12, 8)),
+    "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (8, 3)),
+    "statistical-pool": Part("Best statistical model", "stack.models:BestStatistical", cost=(3, 0.5)),
 }
 """(source, setup) -> Model"""
 
@@ -55,8 +94,12 @@ COMBINERS = {
     "inverse-error": Part("Weighted by inverse error", "combiners:Blend", {"rule": "inverse-error"}),
     "least-squares": Part("Constrained least squares", "combiners:Blend", {"rule": "least-squares"}),
     "cautious": Part("Best past weights, held near even", "combiners:Blend", {"rule": "cautious"}),
+    "stack": Part("Stacked in three levels", "stack.combiner:Stacking", cost=(8, 4)),
 }
 """(members by title, setup) -> Model"""
 
-CORRECTIONS: dict[str, Part] = {}
+CORRECTIONS = {
+    "similar-days": Part("Median error of similar days", "correction:SimilarDayCorrection", cost=(1, 5)),
+    "remainder": Part("Last component takes up the others' errors", "stack.closing:closing"),
+}
 """(model, setup) -> Model"""

@@ -8,70 +8,93 @@ from typing import Any
 import numpy as np
 
 from epfcore.features import lags
-from epfcore.features.calendar import WEEKDAY, calendar_inputs, lead_block
-from epfcore.features.inputs import Blocks, Input, Inputs
+from epfcore.features.calendar import WEEKDAY, lead_block
+from epfcore.features.inputs import Blocks, Input, Inputs, by_lead
 from epfcore.features.sources import Source
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
-from epfcore.models.networks.training import Arrays, Lesson, Network, Schedule, Shapes, train
+from epfcore.models.learners.naive import Naive, NaiveFit
+from epfcore.models.networks.layers import Layers
+from epfcore.models.networks.training import Arrays, Lesson, Network, Schedule, train
 from epfcore.models.scaling import Scaling, side_by_side, spell_out
 
-
-@dataclass(frozen=True)
-class Layers:
-    """Sequence layers, each a kind ("gru", "lstm", "bilstm", "rnn", "cnn") and a size, then a dense head."""
-
-    layers: tuple[tuple[str, int], ...]
-    dropout: float = 0.0
-    head: int = 0
-
-    def build(self, keras: Any, shapes: Shapes, outputs: int) -> Any:
-        steps, *context = inputs = [keras.Input(shape) for shape in shapes]
-        for depth, (kind, size) in enumerate(self.layers, start=1):
-            steps = _layer(keras, kind, size, whole=depth < len(self.layers))(steps)
-            steps = keras.layers.Dropout(self.dropout)(steps)
-        hidden = keras.layers.Flatten()(steps)
-        if context:
-            hidden = keras.layers.Concatenate()([hidden, *context])
-        if self.head:
-            hidden = keras.layers.Dense(self.head, activation="relu")(hidden)
-        # It starts from no change on the level, which is the naive forecast.
-        return keras.Model(inputs, keras.layers.Dense(outputs, kernel_initializer="zeros")(hidden))
+REFIT_DAYS = 28
+_FEW_ROWS, _FEW_UNITS = 64, 12
+_DAYS_READ = 7
 
 
-def _layer(keras: Any, kind: str, size: int, whole: bool) -> Any:
-    if kind == "cnn":
-        return keras.layers.Conv1D(size, 3, padding="causal", activation="relu")
-    cells = {"gru": "GRU", "lstm": "LSTM", "bilstm": "LSTM", "rnn": "SimpleRNN"}
-    layer = getattr(keras.layers, cells[kind])(size, return_sequences=whole)
-    return keras.layers.Bidirectional(layer) if kind == "bilstm" else layer
+def scarce(setup: Setup) -> bool:
+    """Whether the history is too short to teach a large network or to tell many settings apart."""
+    return setup.effort == "quick" and len(setup.past) < _FEW_ROWS
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How inputs become the arrays that the network reads: the steps, and what goes to its head."""
+def schedule_for(setup: Setup, optimizer: str = "Adam", rate: float = 0.001) -> Schedule:
+    """Training as long as the data bears. Quick effort takes fewer steps than the papers, each 3 times as far."""
+    now = setup.now
+    overlapping = now.step.intraday and not now.horizon.day_ahead
+    rounds = int(np.clip(len(setup.past) // (100 if overlapping else 8), 2, 50))
+    if setup.effort == "full":
+        return Schedule(6 * rounds, 8, 40, rate=rate, warm_rate=rate / 3, optimizer=optimizer)
+    warm = min(4, 1 + rounds // 8)
+    return Schedule(
+        rounds, warm, 15, rate=3 * rate, warm_rate=rate / 2, optimizer=optimizer, brief=rounds < 6
+    )
 
-    steps: tuple[Input, ...]
-    context: tuple[Input, ...]
-    scaling: Scaling
 
-    def __call__(self, inputs: Inputs) -> Arrays:
-        steps = self.scaling.down(inputs, np.concatenate([inputs[item] for item in self.steps], axis=1))
-        if not self.context:
-            return (steps,)
-        return steps, side_by_side([spell_out(item, inputs[item]) for item in self.context], 1)[:, 0]
+def usual_day(source: Source, history: History) -> np.ndarray:
+    """Each interval's median over the last week, as (origins, leads)."""
+    week = source.recent(history, _DAYS_READ * history.width)
+    return np.median(week.reshape(len(history), _DAYS_READ, history.width), axis=1)
+
+
+class Start:
+    """The simple forecast that a network learns to improve on, and the scale on which it does so.
+
+    For N steps that is the last value. Day-ahead it is halfway between the naive forecast and the usual
+    day, since a few hundred days cannot teach a network every interval's level from nothing.
+    """
+
+    def __init__(self, source: Source, setup: Setup) -> None:
+        now = setup.now
+        self.source = source
+        self.level, self.spread, _ = lags.level_and_spread(source, now)
+        self.naive = Naive(source, setup) if now.horizon.day_ahead else None
+        self.usual = source.input(f"same {lags.noun(now.step)}, median of the last 7 days")
+        self.context = (WEEKDAY,) if self.naive else ()
+        self.lead = (lead_block(now)[0],) if now.width > 1 else ()
+
+    def inputs(self, history: History) -> Blocks:
+        blocks = lags.level_and_spread(self.source, history)[2]
+        if self.naive:
+            blocks |= self.naive.inputs(history) | {self.usual: by_lead(usual_day(self.source, history))}
+        return blocks
+
+    def scaled(self, inputs: Inputs, scaling: Scaling) -> np.ndarray | float:
+        if self.naive is None:
+            return 0.0
+        naive = NaiveFit(self.source.name, self.naive.items).predict(inputs)[..., None]
+        return scaling.down(inputs, (naive + inputs[self.usual]) / 2)[..., 0]
+
+    def learn(self, inputs: Inputs, target: np.ndarray) -> tuple[Scaling, np.ndarray]:
+        """The scaling, and what is left to forecast on it, as (origins, leads)."""
+        scaling = Scaling.learn(self.level, self.spread, inputs, target, adaptive=True)
+        return scaling, scaling.down(inputs, target[..., None])[..., 0] - self.scaled(inputs, scaling)
+
+    def prices(self, inputs: Inputs, scaling: Scaling, left: np.ndarray) -> np.ndarray:
+        return scaling.up(inputs, left + self.scaled(inputs, scaling))
 
 
 @dataclass(eq=False)
 class SequenceFit(Fit):
     target: str
     uses: tuple[Input, ...]
-    reading: Reading
+    model: SequenceNetwork
+    scaling: Scaling
     network: Network
 
     def predict(self, inputs: Inputs) -> np.ndarray:
-        z = np.take_along_axis(self.network(self.reading(inputs)), inputs.lead, axis=1)
-        return self.reading.scaling.up(inputs, z)
+        left = np.take_along_axis(self.network(self.model.read(inputs, self.scaling)), inputs.lead, axis=1)
+        return self.model.start.prices(inputs, self.scaling, left)
 
     def tables(self) -> Tables:
         return {"Learning curves": self.network.curve}
@@ -80,7 +103,7 @@ class SequenceFit(Fit):
 class SequenceNetwork(Model):
     """From the last `length` values to the whole horizon. It reads no driver.
 
-    Day-ahead with `daily`, a step of the sequence is a whole day. Day-ahead it is also told the weekday.
+    Day-ahead, a step of the sequence is a whole day, it reads a week, and it is told the weekday.
     """
 
     most_rows = 30_000
@@ -89,41 +112,34 @@ class SequenceNetwork(Model):
         self,
         source: Source,
         setup: Setup,
-        layers: Layers,
-        length: int = 10,
-        daily: bool = True,
-        schedule: Schedule | None = None,
+        layers: tuple[tuple[str, int], ...],
+        length: int = 24,
+        optimizer: str = "Adam",
+        **shape: Any,
     ) -> None:
-        now = setup.now
-        self.source, self.layers, self.length, self.seed = source, layers, length, setup.seed
-        self.daily, self.every = daily and now.horizon.day_ahead, setup.every(28)
-        self.schedule = schedule or Schedule()
-        if setup.effort == "full":
-            self.schedule = replace(self.schedule, rounds=5 * self.schedule.rounds, patience=40)
-        self.level, self.spread, _ = lags.level_and_spread(source, now)
-        self.steps = tuple(lags.sequence(source, now, length, self.daily))
-        self.context = (WEEKDAY,) if now.horizon.day_ahead else ()
-        self.uses = (*self.inputs(now), *([lead_block(now)[0]] if now.width > 1 else []))
+        now, self.source, self.seed = setup.now, source, setup.seed
+        self.layers = (
+            Layers(layers, **shape).at_most(_FEW_UNITS) if scarce(setup) else Layers(layers, **shape)
+        )
+        self.daily, self.every = now.horizon.day_ahead, setup.every(REFIT_DAYS)
+        self.length = _DAYS_READ if self.daily else length
+        self.schedule, self.start = schedule_for(setup, optimizer), Start(source, setup)
+        self.steps = tuple(lags.sequence(source, now, self.length, self.daily))
+        self.uses = (*self.inputs(now), *self.start.lead)
 
     def inputs(self, history: History) -> Blocks:
-        blocks = lags.sequence(self.source, history, self.length, self.daily)
-        blocks |= lags.level_and_spread(self.source, history)[2]
-        return blocks | {item: calendar_inputs(history, yearly=False)[item] for item in self.context}
+        return lags.sequence(self.source, history, self.length, self.daily) | self.start.inputs(history)
+
+    def read(self, inputs: Inputs, scaling: Scaling) -> Arrays:
+        """The steps, and what goes straight to the network's head."""
+        steps = scaling.down(inputs, np.concatenate([inputs[item] for item in self.steps], axis=1))
+        context = [spell_out(item, inputs[item]) for item in self.start.context]
+        return (steps, side_by_side(context, 1)[:, 0]) if context else (steps,)
 
     def fit(self, sample: Sample, previous: SequenceFit | None) -> SequenceFit:
         sample = sample[-self.most_rows :]
-        inputs, target = sample.inputs, sample.targets[self.source.name]
-        scaling = Scaling.learn(self.level, self.spread, inputs, target, adaptive=True)
-        reading = Reading(self.steps, self.context, scaling)
-        y = scaling.down(inputs, target[..., None])[..., 0]
-        lesson = Lesson(reading(inputs), y, np.ones(len(y)), self.seed + sample.now, sample.pulse)
+        scaling, y = self.start.learn(sample.inputs, sample.targets[self.source.name])
+        x = self.read(sample.inputs, scaling)
+        lesson = Lesson(x, y, np.ones(len(y)), self.seed + sample.now, sample.pulse)
         network = train(self.layers, self.schedule, lesson, previous.network if previous else None)
-        return SequenceFit(self.source.name, self.uses, reading, network)
-
-
-def sequence_network(
-    source: Source, setup: Setup, layers: tuple[tuple[str, int], ...], **options: Any
-) -> Model:
-    """The catalogue's way to a `SequenceNetwork`."""
-    shape = Layers(layers, options.pop("dropout", 0.0), options.pop("head", 0))
-    return SequenceNetwork(source, setup, shape, **options)
+        return SequenceFit(self.source.name, self.uses, self, scaling, network)

@@ -14,6 +14,8 @@ import pandas as pd
 
 ROUND = 25
 """Batches in one compiled call."""
+CHUNK = 512
+"""Rows run at a time: few enough to stay in the processor's cache."""
 _BATCHES = (32, 1024)
 _BUILDING = threading.Lock()
 
@@ -47,6 +49,8 @@ class Schedule:
     warm_rate: float = 0.0005
     decay: float = 0.0
     optimizer: str = "Adam"
+    brief: bool = False
+    """Whether training is so short that optimising its code would take longer than running it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,9 @@ class Network:
 
     def __call__(self, x: Arrays) -> np.ndarray:
         """Outputs of (rows, outputs), the mean over members. Batches are padded to two fixed sizes."""
+        if run := getattr(self.architecture, "run", None):
+            chunks = ([part[start : start + CHUNK] for part in x] for start in range(0, len(x[0]), CHUNK))
+            return np.concatenate([run(self.weights, chunk) for chunk in chunks])
         forward, count = _forward(self.architecture, self.shapes, self.outputs), len(x[0])
         size = _BATCHES[0] if count <= 4 * _BATCHES[0] else _BATCHES[1]
         pieces = []
@@ -96,14 +103,25 @@ def _forward(architecture: Architecture, shapes: Shapes, outputs: int) -> Callab
     return jax.jit(forward)
 
 
+def _unpack(flat: Any, like: Sequence[Any]) -> list[Any]:
+    ends = np.cumsum([np.prod(part.shape) for part in like]).tolist()
+    return [flat[a:b].reshape(part.shape) for a, b, part in zip([0, *ends], ends, like, strict=False)]
+
+
 @lru_cache(maxsize=64)
-def _stepper(architecture: Architecture, shapes: Shapes, outputs: int, name: str, decay: float) -> Any:
-    """A compiled function that takes `ROUND` steps, and the optimiser's starting variables."""
-    model = _template(architecture, shapes, outputs)
+def _stepper(
+    architecture: Architecture, shapes: Shapes, outputs: int, name: str, decay: float, brief: bool
+) -> Any:
+    """A compiled function that takes `ROUND` steps, and the optimiser's starting variables.
+
+    The optimiser sees all weights as one vector, so that its rule is compiled once and not for each array.
+    """
+    keras, model = load_keras(), _template(architecture, shapes, outputs)
     import jax
 
-    optimizer = getattr(load_keras().optimizers, name)(0.001, weight_decay=decay or None)
-    optimizer.build(model.trainable_variables)
+    optimizer = getattr(keras.optimizers, name)(0.001, weight_decay=decay or None)
+    size = sum(np.prod(variable.shape) for variable in model.trainable_variables)
+    optimizer.build([keras.Variable(np.zeros(size, np.float32))])
     rate_at = next(i for i, variable in enumerate(optimizer.variables) if variable.name == "learning_rate")
 
     def loss(weights: Any, state: Any, x: Any, y: Any) -> Any:
@@ -111,15 +129,32 @@ def _stepper(architecture: Architecture, shapes: Shapes, outputs: int, name: str
         return abs(out.reshape(len(y), -1, outputs) - y[:, None]).mean(), state
 
     def step(carry: Any, batch: Any) -> Any:
-        (weights, state, moments), (x, y, rate) = carry, batch
+        (flat, state, moments), (x, y, rate) = carry, batch
+        weights = _unpack(flat, model.trainable_variables)
         (error, state), gradients = jax.value_and_grad(loss, has_aux=True)(weights, state, x, y)
         moments = [rate if i == rate_at else value for i, value in enumerate(moments)]
-        weights, moments = optimizer.stateless_apply(moments, gradients, weights)
-        return (weights, state, moments), error
+        gradient = jax.numpy.concatenate([part.ravel() for part in gradients])
+        (flat,), moments = optimizer.stateless_apply(moments, [gradient], [flat])
+        return (flat, state, moments), error
 
-    return jax.jit(lambda carry, batches: jax.lax.scan(step, carry, batches)), [
-        np.asarray(variable.value) for variable in optimizer.variables
-    ]
+    steps = jax.jit(
+        lambda carry, batches: jax.lax.scan(step, carry, batches), compiler_options=_options(brief)
+    )
+    return steps, [np.asarray(variable.value) for variable in optimizer.variables]
+
+
+@lru_cache
+def _options(brief: bool) -> dict[str, Any]:
+    """The compiler's settings that shorten its work, as far as this version of JAX knows them."""
+    import jax
+
+    options = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_parallel_codegen_split_count": 1}
+    options |= {"xla_backend_optimization_level": 0} if brief else {}
+    try:
+        jax.jit(lambda x: x, compiler_options=options)(0)
+    except jax.errors.JaxRuntimeError:
+        return {}
+    return options
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,15 +170,15 @@ class Lesson:
     def rounds(self, network: Network, schedule: Schedule, rates: np.ndarray, count: int) -> Any:
         """Train on the first `count` rows; yields the network and its training error after each round."""
         key = (network.architecture, network.shapes, network.outputs)
-        steps, moments = _stepper(*key, schedule.optimizer, schedule.decay)
-        carry = (list(network.weights), list(network.state), moments)
+        steps, moments = _stepper(*key, schedule.optimizer, schedule.decay, schedule.brief)
+        carry = (np.concatenate([part.ravel() for part in network.weights]), list(network.state), moments)
         rng, chance = np.random.default_rng(self.seed), self.chance[:count] / self.chance[:count].sum()
         for round_rates in rates.astype(np.float32).reshape(-1, ROUND):
             self.pulse("training a network")
             rows = rng.choice(count, (ROUND, schedule.batch), p=chance)
             x = [part[rows].astype(np.float32) for part in self.x]
             carry, errors = steps(carry, (x, self.y[rows].astype(np.float32), round_rates))
-            weights, state = ([np.asarray(value) for value in values] for values in carry[:2])
+            weights, state = _unpack(np.asarray(carry[0]), network.weights), [np.asarray(v) for v in carry[1]]
             yield Network(*key, weights, state, network.curve), float(errors.mean())
 
 

@@ -1,0 +1,169 @@
+"""FC-LSTM: an LSTM on the last day's prices and constructed features, run forward one step at a time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epfcore.features import lags
+from epfcore.features.calendar import WEEKDAY, calendar_inputs, lead_block
+from epfcore.features.constructed import MOST_FEATURES, as_known, drivers_of, select_features
+from epfcore.features.inputs import Blocks, Input, Inputs, by_origin
+from epfcore.features.sources import Source
+from epfcore.market import History
+from epfcore.models.base import Fit, Model, Sample, Setup, Tables
+from epfcore.models.learners.sequence import REFIT_DAYS, scarce, schedule_for, usual_day
+from epfcore.models.networks.recursion import Recursion
+from epfcore.models.networks.search import Grid
+from epfcore.models.networks.training import CHUNK, Arrays, Lesson, Network, Schedule, train
+from epfcore.models.scaling import Scaling
+
+_STEPS_READ = 96
+_MOST_STEPS = 800_000
+_UNUSUAL_DAYS = (0, 5, 6)
+_GRIDS = {
+    "scarce": Grid(units=(12,), rates=(0.003, 0.01), batches=(32,), dropouts=(0.0,)),
+    "quick": Grid(units=(16, 32), rates=(0.003, 0.01), batches=(32,), dropouts=(0.1,)),
+    "full": Grid(units=(32, 64), rates=(0.001, 0.005), batches=(32, 64), dropouts=(0.0, 0.2)),
+}
+
+
+@dataclass(eq=False)
+class RecursiveFit(Fit):
+    target: str
+    uses: tuple[Input, ...]
+    model: RecursiveLstm
+    scaling: Scaling
+    network: Network
+    schedule: Schedule
+    shown: Tables
+
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        return np.take_along_axis(self.path(inputs), inputs.lead, axis=1)
+
+    def path(self, inputs: Inputs, nudges: np.ndarray | None = None) -> np.ndarray:
+        """Each origin's whole horizon. A step's nudge is added to its price before that is fed back."""
+        chunks = [slice(start, start + CHUNK) for start in range(0, len(inputs), CHUNK)]
+        return np.concatenate(
+            [self._path(inputs.origins(rows), None if nudges is None else nudges[rows]) for rows in chunks]
+        )
+
+    def _path(self, inputs: Inputs, nudges: np.ndarray | None) -> np.ndarray:
+        scaling, architecture = self.scaling, self.network.architecture
+        assert isinstance(architecture, Recursion)
+        x, usual = self.model.read(inputs, scaling)
+
+        def adjust(lead: int, left: np.ndarray) -> np.ndarray:
+            assert nudges is not None
+            price = scaling.up(inputs, (left + usual[:, lead])[:, None]) + nudges[:, lead, None]
+            return scaling.down(inputs, price[..., None])[:, 0, 0] - usual[:, lead]
+
+        left = architecture.run(self.network.weights, x, None if nudges is None else adjust)
+        return scaling.up(inputs, left + usual)
+
+    def step_errors(self, inputs: Inputs, actual: np.ndarray) -> np.ndarray:
+        """The error that each step adds by itself: that of its forecast from the true value before it."""
+        x, usual = self.model.read(inputs, self.scaling, actual)
+        return actual - self.scaling.up(inputs, self.network(x) + usual)
+
+    def tables(self) -> Tables:
+        return self.shown | {"Learning curves": self.network.curve}
+
+
+class RecursiveLstm(Model):
+    """Series are read against their usual day when day-ahead, and against their last value otherwise.
+
+    Features are formed inside the fit, so that explanations credit each driver and not their sum.
+    """
+
+    def __init__(self, source: Source, setup: Setup) -> None:
+        now, self.source, self.seed = setup.now, source, setup.seed
+        self.daily, self.width, self.season = now.horizon.day_ahead, now.width, now.step.seasons[0]
+        self.every, self.schedule = setup.every(REFIT_DAYS), schedule_for(setup)
+        self.grid = _GRIDS["scarce" if scarce(setup) else setup.effort]
+        self.features, table = select_features(now, setup.drivers, setup.fundamentals)
+        self.drivers = drivers_of(self.features, setup.drivers)
+        self.shown = {"Feature selection": table} if len(table) else {}
+        self.level, self.spread, _ = lags.level_and_spread(source, now)
+        (self.last,) = lags.latest(source, now)
+        self.earlier = source.input(f"course over the last {now.step.span(self.season)}")
+        self.usual = source.input("usual day of the last week")
+        self.uses = (*self.inputs(now), *([lead_block(now)[0]] if now.width > 1 else []))
+
+    def inputs(self, history: History) -> Blocks:
+        source, past, coming = self.source, np.arange(-self.season, 0), np.arange(self.width)
+        blocks = lags.level_and_spread(source, history)[2] | lags.latest(source, history)
+        blocks[self.earlier] = by_origin(source.take(history, past[:-1]))
+        if self.daily:
+            blocks[self.usual] = by_origin(usual_day(source, history))
+            blocks[WEEKDAY] = calendar_inputs(history, yearly=False)[WEEKDAY]
+        for driver in self.drivers:
+            items = self._items(driver)
+            blocks[items[0]] = by_origin(as_known(driver, history, past))
+            blocks[items[1]] = by_origin(as_known(driver, history, coming))
+            if self.daily:
+                blocks[items[2]] = by_origin(usual_day(driver, history))
+        return blocks
+
+    def _items(self, driver: Source) -> list[Input]:
+        """A driver's inputs: before the forecast, during it as far as that is known, and its usual day."""
+        now = "course during the forecast" if getattr(driver, "ahead", False) else "latest course"
+        return [driver.input(aspect) for aspect in ("course before that", now, "usual day of the last week")]
+
+    def read(
+        self, inputs: Inputs, scaling: Scaling, actual: np.ndarray | None = None
+    ) -> tuple[Arrays, np.ndarray]:
+        """What the network reads, and the scaled usual prices that its forecasts are added to.
+
+        With the `actual` prices, each step is told the true value before it and not its own forecast.
+        """
+        count, season = len(inputs), self.season
+        told = np.full((count, self.width), np.nan, np.float32) if actual is None else actual
+        prices = np.concatenate([inputs[self.earlier], inputs[self.last], told[:, None]], axis=2)
+        usual = scaling.down(inputs, inputs[self.usual if self.daily else self.level])[:, 0]
+        steps = np.arange(season + self.width)
+        usual = usual[:, steps % usual.shape[1]]
+        left = scaling.down(inputs, prices)[:, 0] - usual
+        coming = steps >= season
+        channels = [usual, left[:, steps % season] * coming, coming]
+        for level, against in self._features(inputs, steps):
+            channels += [level, against, against[:, steps % season] * coming]
+        channels += [np.zeros(1)] * (3 * (MOST_FEATURES - len(self.features)))  # one shape compiles once
+        if self.daily:
+            channels += [(np.rint(inputs[WEEKDAY][:, 0]) == day) * coming for day in _UNUSUAL_DAYS]
+        first = max(1, season - _STEPS_READ)
+        x = np.empty((len(channels), count, len(steps)), np.float32)
+        for row, channel in zip(x, channels, strict=True):
+            row[:] = channel
+        return (x.transpose(1, 2, 0)[:, first:], left[:, first - 1 : -1].astype(np.float32)), usual[
+            :, season:
+        ]
+
+    def _features(self, inputs: Inputs, steps: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each feature over the last season and the horizon, and the same against its usual."""
+        paths, usuals = {}, {}
+        for driver in self.drivers:
+            before, during, usual = self._items(driver)
+            paths[driver.name] = inputs.per_origin([before, during])
+            usuals[driver.name] = inputs[usual][:, 0] if self.daily else inputs[before][:, 0, -1:]
+        pairs = [(np.clip(f(paths), -6, 6), np.clip(f(usuals), -6, 6)) for f in self.features]
+        return [(level, level - usual[:, steps % usual.shape[1]]) for level, usual in pairs]
+
+    def fit(self, sample: Sample, previous: RecursiveFit | None) -> RecursiveFit:
+        sample = sample[-_MOST_STEPS // (self.season + self.width) :]
+        inputs, target = sample.inputs, sample.targets[self.source.name]
+        scaling = Scaling.learn(self.level, self.spread, inputs, target, adaptive=True)
+        (features, told), usual = self.read(inputs, scaling, target)
+        y = scaling.down(inputs, target[..., None])[..., 0] - usual
+        if self.width > 1:  # every origin is taught twice: step by step, and from its own forecasts
+            features, told, y = (np.repeat(part, 2, axis=0) for part in (features, told, y))
+            told[1::2, 1 - self.width :] = np.nan
+        lesson = Lesson((features, told), y, np.ones(len(y)), self.seed + sample.now, sample.pulse)
+        if previous:
+            architecture, schedule, shown = previous.network.architecture, previous.schedule, previous.shown
+        else:
+            architecture, schedule, table = self.grid.search(self.schedule, lesson)
+            shown = self.shown | {"Grid search": table}
+        network = train(architecture, schedule, lesson, previous.network if previous else None)
+        return RecursiveFit(self.source.name, self.uses, self, scaling, network, schedule, shown)
