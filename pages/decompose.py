@@ -1,3 +1,8 @@
-from epfcore.ui.page import page
+"""What is the price made of?"""
 
-page("Decompose", "")
+from epfcore.ui.decompose import decompose_view
+from epfcore.ui.page import page
+from epfcore.ui.state import need_market
+
+page("Decompose", "What is the price made of?")
+decompose_view(need_market())

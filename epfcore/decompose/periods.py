@@ -20,6 +20,38 @@ def cycle_name(period: int, step: Step) -> str:
     return named.get(step.span(period), f"Cycle of {step.span(period)}")
 
 
+def roughly(period: float, step: Step) -> str:
+    """A measured period in words, taken for the calendar's where it is close to one."""
+    near = [known for known in calendar_periods(step) if abs(period / known - 1) < 0.07]
+    days = (near[0] if near else period) * step.days
+    for size, unit in ((365, "year"), (30.4, "month"), (7, "week"), (1, "day"), (1 / 24, "hour")):
+        count = days / size
+        if count >= 2.5 or (count > 0.99 and abs(count - round(count)) < 0.02):
+            return f"{round(count)} {unit}" + "s" * (round(count) > 1)
+    return f"{round(days * 1440)} minutes"
+
+
+def usual_periods(length: int, step: Step) -> tuple[int, ...]:
+    """The step's usual cycles that repeat often enough in `length` values to be told apart."""
+    return tuple(period for period in step.seasons if CYCLES * period <= length)
+
+
+def wanting_data(length: int, step: Step) -> list[str]:
+    """A sentence for each usual cycle that `length` values are too few for."""
+    return [
+        f"The {cycle_name(period, step).lower()} needs more data: a period of {step.span(period)} takes at "
+        f"least {step.span(CYCLES * period)} to find, and the series covers {step.span(length)}."
+        for period in step.seasons
+        if period not in usual_periods(length, step)
+    ]
+
+
+def main_period(values: np.ndarray) -> float:
+    """The period, in steps, with half of the variance on either side of it; infinite for a flat series."""
+    frequency, power = spectrum(values)
+    return float(1 / frequency[np.searchsorted(power.cumsum(), 0.5)]) if power.any() else np.inf
+
+
 def calendar_periods(step: Step) -> tuple[int, ...]:
     """The periods, in steps, that the clock and calendar can give a price at this step."""
     exact = [days / step.days for days in CALENDAR_DAYS]
@@ -49,8 +81,7 @@ def suggest_periods(values: np.ndarray, step: Step, most: int = 4) -> tuple[int,
     values = np.asarray(values, dtype=float)
     found = _peaks(values, step)
     found.sort(key=lambda period: period not in step.seasons)
-    usual = [period for period in step.seasons if CYCLES * period <= len(values)]
-    return tuple(sorted(found[:most] or usual[:1]))
+    return tuple(sorted(found[:most] or usual_periods(len(values), step)[:1]))
 
 
 def _peaks(values: np.ndarray, step: Step) -> list[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -97,6 +98,27 @@ def scree(values: np.ndarray, window: int, count: int = 20) -> Scree:
     cycles = np.abs(np.fft.rfft(basis, 16 * window)).argmax(axis=1) / 16
     periods = np.divide(window, cycles, out=np.full(len(basis), np.inf), where=cycles >= 0.9)
     return Scree(shares, periods, products / np.outer(sizes, sizes))
+
+
+def write_groups(groups: tuple[tuple[int, ...], ...]) -> str:
+    """Groups as people write them, counting from 1: "1; 2, 3"."""
+    return "; ".join(", ".join(str(number + 1) for number in group) for group in groups)
+
+
+def read_groups(text: str) -> tuple[tuple[int, ...], ...]:
+    """The reverse of `write_groups`, which also takes ranges such as "4-7"."""
+    groups = []
+    for group in filter(str.strip, text.split(";")):
+        numbers: list[int] = []
+        for word in re.sub(r"\s*[-–]\s*", "-", group).replace(",", " ").split():
+            ends = [int(end) for end in word.split("-")] if re.fullmatch(r"\d{1,4}(-\d{1,4})?", word) else [0]
+            require(
+                1 <= ends[0] <= ends[-1],
+                f"'{word}' is not a pattern's number. Count from 1, and write groups like 1; 2, 3; 4-7.",
+            )
+            numbers += range(ends[0] - 1, ends[-1])
+        groups.append(tuple(numbers))
+    return tuple(groups)
 
 
 def patterns(values: np.ndarray, window: int, count: int) -> tuple[np.ndarray, np.ndarray]:

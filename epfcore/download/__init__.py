@@ -1,0 +1,5 @@
+"""Real prices from their publishers: one module a service, all read by the same reader as files."""
+
+from epfcore.download.markets import SOURCES, download, refresh
+
+__all__ = ["SOURCES", "download", "refresh"]

@@ -1,0 +1,1 @@
+"""What a market's data shows before any model is trained. Returns tables, draws nothing."""

@@ -1,0 +1,79 @@
+"""The Decompose page: a method's settings, its components, and the charts that help to choose."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+from epfcore.charts.components import components_panel, shares_panel
+from epfcore.decompose.periods import wanting_data
+from epfcore.decompose.series import Decomposition, decompose
+from epfcore.market import Market
+from epfcore.runs.results import csv_text
+from epfcore.ui.methods import METHODS
+from epfcore.ui.series import QUICK, pick_column, pick_shown, remembered, rows_of, series_of
+from epfcore.ui.show import plain, refusals, show
+
+
+def decompose_view(market: Market) -> None:
+    first = next(iter(METHODS))
+    name = st.segmented_control(
+        "Method",
+        list(METHODS),
+        default=first,
+        required=True,
+        key="decompose_method",
+        label_visibility="collapsed",
+    )
+    settings, about = METHODS[name or first]
+    st.caption(about)
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with refusals():
+        with row:
+            column = pick_column(market)
+        series = series_of(_enough(market), column)
+        for sentence in wanting_data(len(series.regular), market.step):
+            st.info(plain(sentence))
+        with row:
+            choice = settings(series)
+        method = choice.method
+        _results(
+            remembered((series, method), lambda progress: decompose(series, method, progress), "Decomposing")
+        )
+        aids = choice.aids()
+        for place, panel in zip(st.columns(len(aids) or 1), aids, strict=False):
+            with place:
+                show(panel)
+
+
+def _enough(market: Market) -> Market:
+    """The latest part of a very long market, unless the user will wait for all of it."""
+    recent = rows_of(market, slice(-QUICK, None))
+    if recent is market:
+        return market
+    whole = st.toggle(
+        f"Decompose all {len(market.priced):,} intervals, not only those from {recent.index[0]:%d %b %Y}"
+    )
+    return market if whole else recent
+
+
+def _results(found: Decomposition) -> None:
+    show(components_panel(found, pick_shown(found.series)))
+    st.download_button(
+        "Download the components",
+        lambda: components_csv(found),
+        "components.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    st.caption("Each value here uses later ones too. Models decompose only the past, anew at each forecast.")
+    show(shares_panel(found))
+
+
+def components_csv(found: Decomposition) -> str:
+    """Every interval, not only those shown."""
+    table = pd.concat([found.series.values.rename(found.series.label), found.parts.round(8)], axis=1)
+    if found.series.label in found.parts:
+        table.columns = [f"{found.series.label} (as read)", *found.parts]
+    return csv_text(table.rename_axis("time").reset_index())

@@ -1,0 +1,86 @@
+"""Choosing a market's series and days, and keeping what was computed from them."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from datetime import date
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from epfcore.decompose.series import Series
+from epfcore.errors import SpotlensError
+from epfcore.market import PRICE, Market
+from epfcore.progress import Progress, silent
+from epfcore.ui.show import working
+
+QUICK = 110_000
+"""The most values that are decomposed without being asked: twelve years of hours, or one of 5 minutes."""
+KEPT = 24
+T = TypeVar("T")
+_results: dict[Hashable, Any] = {}
+_lock = threading.Lock()
+
+
+def remembered(key: Hashable, work: Callable[[Progress], T], doing: str = "") -> T:
+    """The result of `work`, done once for all tabs, with a progress bar if there is a `doing`.
+
+    Markets and series may be part of the key: each stands for itself, not for its values.
+    """
+    with _lock:
+        result = _results.pop(key, None)
+    if result is None and doing:
+        with working(doing) as progress:
+            result = work(progress)
+    elif result is None:
+        result = work(silent)
+    with _lock:
+        _results[key] = result
+        while len(_results) > KEPT:
+            del _results[next(iter(_results))]
+    return result
+
+
+def series_of(market: Market, column: str) -> Series:
+    return remembered((market, column), lambda _: Series.of(market, column))
+
+
+def rows_of(market: Market, rows: slice) -> Market:
+    """The market cut to some of its priced rows."""
+    frame = market.priced.iloc[rows]
+    if len(frame) == len(market.priced):
+        return market
+    if frame[PRICE].isna().all():
+        raise SpotlensError("There are no prices on these days. Choose a wider span.")
+    return remembered((market, frame.index[0], len(frame)), lambda _: replace(market, frame=frame))
+
+
+def pick_column(market: Market, label: str = "Series", first: str = PRICE) -> str:
+    columns = [PRICE, *market.drivers]
+    return st.selectbox(label, columns, columns.index(first), format_func=market.label, width=300)
+
+
+def pick_rows(series: Series, label: str, usual: int | None = None) -> slice:
+    """The positions of the days chosen on a slider. At first it is the last `usual` values, or all."""
+    clock, step = series.clock, series.step
+    first, last = clock[0].date(), clock[-1].date()
+    if first == last:
+        return slice(None)
+    start = clock[-usual].date() if usual and len(clock) > 1.5 * usual else first
+    form = "MMM YYYY" if step.months else "D MMM YYYY"
+    chosen: tuple[date, date] = st.slider(label, first, last, (start, last), format=form)
+    begin = pd.Timestamp(chosen[0].replace(day=1) if step.months else chosen[0])
+    stop = pd.Timestamp(chosen[1]) + pd.Timedelta(days=1)
+    rows = np.flatnonzero((clock >= begin) & (clock < stop))
+    if not len(rows):
+        raise SpotlensError(f"No {step.noun} begins on these days. Choose a wider span.")
+    return slice(int(rows[0]), int(rows[-1]) + 1)
+
+
+def pick_shown(series: Series) -> slice:
+    """A zoom for a chart of components, at first near enough to see single cycles."""
+    return pick_rows(series, "Days shown", max(series.step.seasons[-1], 42 * 24))
