@@ -28,7 +28,7 @@ _STRETCH = 1.3
 
 
 class _Sizes:
-    """Ridge regressions of the logarithm of the error's size: one for prices below the forecast, one above."""
+    """Ridge regressions of the error's log size: one for prices below the forecast, one above."""
 
     def __init__(self, known: Signs) -> None:
         self.known, self.prior = known, np.append(known.prior, 0.0)

@@ -1,0 +1,90 @@
+"""The audit's diagnostics, applied to one model of a run."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from epfcore.evaluate import audit
+from epfcore.evaluate.comparison import Comparison, clock
+from epfcore.evaluate.significance import diebold_mariano, losses
+
+
+class Audit:
+    """A model's errors (price minus forecast), one for each price, and what can be said of them."""
+
+    def __init__(self, comparison: Comparison, model: str) -> None:
+        self.comparison, self.model, self.rows = comparison, model, comparison.series
+        self.actual, self.forecast = self.rows["actual"].to_numpy(float), self.rows[model].to_numpy(float)
+        self.errors, self.unit = self.actual - self.forecast, comparison.unit
+
+    @property
+    def obstacle(self) -> str:
+        """Why there can be no audit, if so."""
+        if len(self.errors) < audit.FEWEST:
+            return (
+                f"The audit needs {audit.FEWEST} forecasts, and the test period has {len(self.errors)}. "
+                "Train with a longer one."
+            )
+        flat = np.ptp(self.errors) < 1e-9
+        return f"Every error of {self.model} is the same, so there is nothing to audit." if flat else ""
+
+    @cached_property
+    def line(self) -> audit.Line:
+        return audit.linearity(self.actual, self.forecast)
+
+    @cached_property
+    def normality(self) -> list[audit.Finding]:
+        return audit.normality(self.errors)
+
+    @cached_property
+    def variance(self) -> list[audit.Finding]:
+        return audit.equal_variance(self.errors, self.forecast)
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        places = self.comparison.market.index.get_indexer(pd.DatetimeIndex(self.rows["time"]))
+        return places - places.min()
+
+    @cached_property
+    def spacing(self) -> int:
+        """Steps from one error to the next: more than 1 where the backtest skips origins."""
+        return int(np.gcd.reduce(self._places))
+
+    @cached_property
+    def regular(self) -> np.ndarray:
+        """The errors on an axis without gaps."""
+        values = np.full(self._places.max() // self.spacing + 1, np.nan)
+        values[self._places // self.spacing] = self.errors
+        return values
+
+    @property
+    def first_known(self) -> int:
+        """The shortest lag at which an earlier error was always known when the forecast was made."""
+        comparison = self.comparison
+        return -(
+            -(comparison.step.per_day if comparison.horizon.day_ahead else comparison.ahead) // self.spacing
+        )
+
+    @cached_property
+    def memory(self) -> tuple[pd.DataFrame, audit.Finding]:
+        wanted = max(2 * self.comparison.step.seasons[0] // self.spacing, 2 * self.first_known, 14)
+        return audit.independence(self.regular, min(wanted, len(self.regular) // 3))
+
+    @cached_property
+    def outliers(self) -> pd.DataFrame:
+        """`size` and `alone`, in the rows of `rows`."""
+        return audit.outliers(self.regular).iloc[self._places // self.spacing].set_axis(self.rows.index)
+
+    @property
+    def bias_p(self) -> float:
+        """Two-sided, on the mean errors of days, since the errors within one move together."""
+        times, tested = clock(self.rows["time"]), losses(self.comparison)
+        means = (
+            pd.Series(self.errors)
+            .groupby(times.normalize() if tested.noun == "day" else times.floor("h"))
+            .mean()
+        )
+        return min(1.0, 2 * diebold_mariano(np.sign(means.mean()) * means.to_numpy(), tested.reach))
