@@ -1,3 +1,8 @@
-from epfcore.ui.page import page
+"""Which model is best, and is the difference real?"""
 
-page("Compare", "")
+from epfcore.ui.compare import compare_view
+from epfcore.ui.page import page
+from epfcore.ui.state import need_run
+
+page("Compare", "Which model is best, and is the difference real?")
+compare_view(need_run())

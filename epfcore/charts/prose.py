@@ -1,0 +1,41 @@
+"""Small pieces of the sentences and tables that go with scores."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+
+def listing(names: Iterable[object], most: int = 5) -> str:
+    """Names as "a, b and c"; of a long list, the first few."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} others"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * (number != 1)
+
+
+def percent(share: float) -> str:
+    """With a decimal where rounding would hide a small share."""
+    return f"{share:,.1%}" if 0 < abs(share) < 0.095 else f"{share:,.0%}"
+
+
+def p_text(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def p_clause(p: float) -> str:
+    return f"p {'= ' * (p >= 0.001)}{p_text(p)}"
+
+
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """Each column of numbers to about four significant digits of its typical value."""
+    sizes = table.select_dtypes("float").abs().replace(0, np.nan).median().fillna(1).clip(1e-9, 1e9)
+    return table.round(
+        {name: int(np.clip(3 - np.floor(np.log10(size)), 0, 8)) for name, size in sizes.items()}
+    )

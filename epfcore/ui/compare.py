@@ -1,0 +1,112 @@
+"""The views of the Compare page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+import streamlit as st
+
+from epfcore.charts import intervals, scores
+from epfcore.charts.battery import battery_panels
+from epfcore.charts.breakdown import breakdown_panels
+from epfcore.charts.forecasts import forecast_panel, scatter_panel
+from epfcore.charts.panel import Panel
+from epfcore.charts.significance import has_hours, hourly_panel, matrix_panels
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.battery import Battery, Trading, require_intraday, trade
+from epfcore.evaluate.comparison import Comparison
+from epfcore.runs import Run
+from epfcore.runs.results import csv_text
+from epfcore.runs.scores import comparison_of
+from epfcore.ui.scope import pick_ahead, pick_days, pick_models, pick_one, pick_view
+from epfcore.ui.show import heading, plain, show
+
+
+def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
+    """A table whose headings say what they mean when pointed at."""
+    assert panel.table is not None
+    heading(panel)
+    columns = {name: st.column_config.Column(help=meanings.get(name.split(": ")[-1])) for name in panel.table}
+    st.dataframe(panel.table, hide_index=True, column_config=columns, height="content")
+
+
+def _leaderboard(run: Run, comparison: Comparison) -> None:
+    _explained_table(scores.leaderboard_panel(comparison), scores.MEANINGS)
+    with st.container(horizontal=True):
+        for name, table in {"metrics": run.marked_metrics, "forecasts": run.forecasts}.items():
+            file = f"{name}{'-as-published' * comparison.as_published}.csv"
+            label = f"Download the {name.replace('metrics', 'scores')}"
+            st.download_button(
+                label, lambda table=table: csv_text(table), file, "text/csv", on_click="ignore"
+            )
+    show(scores.error_panel(comparison))
+    if notes := [f"{model}: {note}" for model in run.models for note in run.notes(model)]:
+        with st.expander("Notes from training"):
+            st.markdown("\n".join(f"- {plain(note)}" for note in notes))
+
+
+def _forecasts(run: Run, comparison: Comparison) -> None:
+    models, comparison = pick_models(comparison), pick_ahead(comparison)
+    show(forecast_panel(comparison, models, pick_days(comparison)))
+    show(scatter_panel(comparison, pick_one(comparison)))
+
+
+def _significance(run: Run, comparison: Comparison) -> None:
+    show(*matrix_panels(comparison))
+    if has_hours(comparison):
+        show(hourly_panel(comparison, pick_one(comparison)))
+
+
+def _intervals(run: Run, comparison: Comparison) -> None:
+    model = pick_one(comparison)
+    _explained_table(intervals.coverage_panel(comparison, model), intervals.MEANINGS)
+    series = pick_ahead(comparison)
+    show(
+        intervals.band_panel(series, model, pick_days(series)), *intervals.evenness_panels(comparison, model)
+    )
+
+
+def _breakdown(run: Run, comparison: Comparison) -> None:
+    if not (panels := breakdown_panels(comparison, pick_models(comparison))):
+        st.info("The test period is too short to split. Train with a longer one.")
+    show(*panels)
+
+
+@st.cache_resource(max_entries=8, show_spinner="Scheduling the battery")
+def _trading(key: str, battery: Battery, _comparison: Comparison) -> Trading:
+    return trade(_comparison, battery)
+
+
+def _battery(run: Run, comparison: Comparison) -> None:
+    try:
+        require_intraday(comparison.step)
+    except SpotlensError as error:
+        st.info(plain(error))
+        return
+    usual, (power, capacity, efficiency) = Battery(), st.columns(3)
+    battery = Battery(
+        power.number_input("Power (MW)", 0.01, 10_000.0, usual.power, 1.0, "%g"),
+        capacity.number_input("Capacity (MWh)", 0.01, 100_000.0, usual.capacity, 1.0, "%g"),
+        efficiency.number_input("Round-trip efficiency (%)", 10, 100, round(100 * usual.efficiency)) / 100,
+    )
+    show(*battery_panels(comparison, battery, _trading(run.key, battery, comparison)))
+
+
+VIEWS: dict[str, Callable[[Run, Comparison], None]] = {
+    "Leaderboard": _leaderboard,
+    "Forecasts": _forecasts,
+    "Is it real?": _significance,
+    "Intervals": _intervals,
+    "Where it errs": _breakdown,
+    "Battery": _battery,
+}
+
+
+def compare_view(run: Run) -> None:
+    """The verdict, and the one view that is open."""
+    comparison = comparison_of(run)
+    verdict = scores.verdict(comparison)
+    {"plain": st.info, "good": st.success, "warning": st.warning}[verdict.tone](plain(verdict.sentence))
+    for model, why in run.failures.items():
+        st.error(plain(f"{model} is missing from this comparison. {why}"))
+    VIEWS[pick_view(list(VIEWS), "compare_view")](run, comparison)

@@ -1,0 +1,45 @@
+"""Choosing which of a run's models, days and steps ahead a chart of scores shows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from epfcore.charts.forecasts import Days, all_days, last_days, leading
+from epfcore.evaluate.comparison import Comparison
+
+
+def pick_view(views: Sequence[str], key: str) -> str:
+    chosen = st.segmented_control(
+        "View", views, default=views[0], required=True, key=key, label_visibility="collapsed"
+    )
+    return chosen or views[0]
+
+
+def pick_models(comparison: Comparison) -> list[str]:
+    """The leading few, unless the user chooses others."""
+    usual = leading(comparison)
+    if len(comparison.ranked) <= 2:
+        return usual
+    return st.multiselect("Models", comparison.ranked, usual, placeholder="The best few") or usual
+
+
+def pick_one(comparison: Comparison) -> str:
+    return st.selectbox("Model", comparison.ranked, width=320)
+
+
+def pick_ahead(comparison: Comparison) -> Comparison:
+    """Where each price is forecast several times, a chart over time shows one of those forecasts."""
+    if comparison.overlap == 1:
+        return comparison
+    label = f"Steps ahead ({comparison.step} each)"
+    return comparison.at(st.slider(label, 1, comparison.overlap, 1, width=320))
+
+
+def pick_days(comparison: Comparison) -> Days:
+    first, last = all_days(comparison)
+    if first == last:
+        return first, last
+    form = "MMM YYYY" if comparison.step.months else "D MMM YYYY"
+    return st.slider("Span shown", first, last, last_days(comparison), format=form)

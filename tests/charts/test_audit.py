@@ -1,0 +1,76 @@
+"""Each of the audit's verdicts answers to the fault that it is there for."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from epfcore.charts.audit import CHECKS, audit_panels, worst
+from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.diagnosis import Audit
+from tests.comparisons import planted
+from tests.markets import MONTHLY, toy_market
+
+NOISE = np.random.default_rng(1).normal(size=24 * 56)
+
+
+def audited(error, **options):
+    return Audit(planted({"naive": error}, **options), "naive")
+
+
+def test_clean_errors_pass_every_check():
+    checked = audited(lambda rows: NOISE)
+    assert all(check.judge(checked).sound for check in CHECKS.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "error", "said"),
+    [
+        ("Linearity", lambda rows: NOISE + rows["actual"] / 2, "understate"),
+        ("Linearity", lambda rows: NOISE - rows["actual"] / 2, "overstate"),
+        ("Normality", lambda rows: NOISE + 2, "too low on average, a real bias"),
+        ("Normality", lambda rows: NOISE**2 - 1, "mostly prices above the forecast"),
+        ("Equal variance", lambda rows: NOISE * rows["actual"].rank(pct=True), "when the forecast is high"),
+        ("Independence", lambda rows: signal.lfilter([1], [1, *[0] * 23, -0.6], NOISE), "at 1 day"),
+        ("Outliers", lambda rows: NOISE + 500 * (rows.index == 36), "Tue 20 Feb 2024, 12:00"),
+    ],
+)
+def test_a_planted_fault_is_named(name, error, said):
+    verdict = CHECKS[name].judge(audited(error))
+    assert not verdict.sound
+    assert said in verdict.sentence
+
+
+def test_a_link_between_hours_is_a_fault_only_where_it_could_have_been_used():
+    def sticky(rows):
+        return signal.lfilter([1], [1, -0.7], NOISE)
+
+    assert CHECKS["Independence"].judge(audited(sticky)).answer == "Nearly"
+    assert CHECKS["Independence"].judge(audited(sticky, steps=1)).answer == "No"
+
+
+def test_lags_count_in_the_gap_between_forecasts_where_origins_are_skipped():
+    whole = planted({"naive": lambda rows: signal.lfilter([1], [1, -0.9], NOISE)}, steps=1)
+    checked = Audit(Comparison(whole.forecasts.iloc[::3], whole.market, whole.horizon), "naive")
+    assert checked.memory[0]["ACF"].iloc[0] == pytest.approx(0.9**3, abs=0.1)
+    assert "3 hours apart" in CHECKS["Independence"].judge(checked).sentence
+
+
+def test_the_worst_list_takes_one_forecast_from_a_bad_evening():
+    rows = worst(audited(lambda rows: NOISE + 100 * rows.index.isin([40, 41, 42]) - 50 * (rows.index == 500)))
+    assert rows.index[0] in (40, 41, 42)
+    assert rows.index[1] == 500
+
+
+def test_too_few_or_identical_errors_are_said_to_be_so():
+    assert "has 12" in audit_panels(audited(1, market=toy_market(MONTHLY, 15, "2020-01-01")))[0].sentence
+    assert "nothing to audit" in audit_panels(audited(0))[0].sentence
+
+
+def test_a_constant_forecast_and_missing_prices_can_be_audited():
+    comparison = planted({"naive": lambda rows: rows["actual"] - 50})
+    holes = comparison.forecasts.assign(actual=comparison.forecasts["actual"].mask(NOISE > 1))
+    panels = audit_panels(Audit(replace(comparison, forecasts=holes), "naive"))
+    assert np.isfinite(panels[-1].table["Statistic"]).all()
+    assert not any("nan" in panel.sentence.split() for panel in panels)
