@@ -1,3 +1,12 @@
+from epfcore.ui.audit import audit_view
+from epfcore.ui.explain.views import VIEWS
 from epfcore.ui.page import page
+from epfcore.ui.performance import performance_view
+from epfcore.ui.scope import pick_view
+from epfcore.ui.state import need_run, pick_model
 
-page("Explain", "")
+page("Explain", "Why this forecast? What does the model rely on? What if the wind drops?")
+run = need_run()
+model = pick_model(run)
+views = {**VIEWS, "Performance": performance_view, "Audit": audit_view}
+views[pick_view(list(views), "explain_view")](run, model)

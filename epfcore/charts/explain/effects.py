@@ -1,0 +1,179 @@
+"""How the forecast follows an input."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from epfcore.charts.explain.pieces import reading, signed, wrapped
+from epfcore.charts.explain.subject import Subject
+from epfcore.charts.panel import Panel
+from epfcore.charts.style import BLUE, GREY, MAGNITUDE, ORANGE, amount, finish, translucent, with_unit
+from epfcore.explain import effects
+from epfcore.explain.ale import ale
+from epfcore.explain.sampling import some
+from epfcore.explain.shapley import explain_overall
+from epfcore.features.inputs import Input
+from epfcore.progress import Progress, silent
+
+_DOTS = 300
+
+
+def _axis(item: Input, width: int = 70) -> dict[str, Any]:
+    title = wrapped(f"{item.name} ({item.unit})" if item.unit else item.name, width)
+    ticks = list(range(len(item.levels)))[:: -(-len(item.levels) // 12) or 1]
+    named = {"tickvals": ticks, "ticktext": [item.levels[tick] for tick in ticks]} if ticks else {}
+    return {"title": title, "zeroline": False} | named
+
+
+def _line(curve: pd.Series, name: str, colour: str, **style: Any) -> go.Scatter:
+    mode = "lines" if len(curve) > 12 else "lines+markers"
+    line = {"color": colour, "width": 2.5} | style
+    return go.Scatter(x=curve.index, y=curve.to_numpy(), name=name, mode=mode, line=line, yhoverformat=",.2f")
+
+
+def _finished(figure: go.Figure, subject: Subject, index: int, y: str, shown: pd.Index) -> go.Figure:
+    """With a rug, which shows where the data is."""
+    values = some(effects.readings(subject.overall, index), _DOTS)
+    values = np.unique(values[(values >= shown.min()) & (values <= shown.max())])
+    marks = {"symbol": "line-ns-open", "color": translucent(GREY, 0.6), "size": 9}
+    rug = {"mode": "markers", "marker": marks, "showlegend": False, "hoverinfo": "skip", "yaxis": "y2"}
+    figure.add_scatter(x=values, y=np.zeros(len(values)), **rug)
+    figure.update_layout(yaxis_domain=[0.05, 1], yaxis2={"domain": [0, 0.04], "visible": False})
+    figure.update_layout(xaxis=_axis(subject.overall.inputs[index]) | {"anchor": "y2"})
+    return finish(figure, y=with_unit(y, subject.unit)).update_layout(legend_traceorder="normal")
+
+
+def _course(item: Input, curve: pd.Series, what: str, unit: str) -> str:
+    """A sentence on where a curve goes."""
+    if len(curve) < 2:
+        return f"“{item.name}” never varied, so its effect cannot be seen."
+    rise, swing = curve.iloc[-1] - curve.iloc[0], curve.max() - curve.min()
+    if swing < 5e-4:
+        return f"“{item.name}” does not move {what}."
+    if len(item.levels) > 2 or abs(rise) < 0.7 * swing:
+        low, high = reading(item, curve.idxmin()), reading(item, curve.idxmax())
+        return f"With “{item.name}” at {high}, {what} is {amount(swing, unit)} higher than at {low}."
+    low, high = reading(item, curve.index[0]), reading(item, curve.index[-1])
+    way = "rises" if rise > 0 else "falls"
+    return f"As “{item.name}” goes from {low} to {high}, {what} {way} by {amount(abs(rise), unit)}."
+
+
+def _table(item: Input, curves: pd.DataFrame) -> pd.DataFrame:
+    return curves.rename_axis(f"Value of {item.name}").reset_index()
+
+
+def average(subject: Subject, index: int) -> Panel:
+    item, table = subject.overall.inputs[index], effects.partial_dependence(subject.overall, index)
+    figure, edge = go.Figure(), {"x": table.index, "mode": "lines", "line_width": 0, "hoverinfo": "skip"}
+    for low, high, opacity in ((1, 99, 0.1), (5, 95, 0.15), (25, 75, 0.25)):
+        figure.add_scatter(y=table[str(low)].to_numpy(), showlegend=False, **edge)
+        band = {"fill": "tonexty", "fillcolor": translucent(BLUE, opacity), "name": f"{low}% to {high}%"}
+        figure.add_scatter(y=table[str(high)].to_numpy(), **band, **edge)
+    for number, (_, curve) in enumerate(effects.ice_curves(subject.overall, index).iloc[:12].iterrows()):
+        line = _line(curve, "Single forecasts (ICE)", translucent(GREY, 0.55), width=0.8)
+        figure.add_trace(
+            line.update(mode="lines", showlegend=number == 0, legendgroup="ice", hoverinfo="skip")
+        )
+    figure.add_trace(_line(table["mean"], "Average (PD)", ORANGE, width=3.5))
+    sentence = _course(item, table["mean"], "the average forecast", subject.unit)
+    figure = _finished(figure, subject, index, "Forecast", table.index)
+    export = _table(item, table.rename(columns=lambda name: f"{name}%" if name.isdigit() else "Average"))
+    return Panel("On average, all else held (partial dependence)", sentence, figure, export)
+
+
+def single(subject: Subject, index: int) -> Panel:
+    model, item = subject.local, subject.overall.inputs[index]
+    title = f"For {subject.when} alone (ICE)"
+    if item not in model.inputs:
+        return Panel(title, f"The fit that made this forecast no longer reads “{item.name}”.")
+    curve = effects.ice(model, subject.row, model.inputs.index(item))
+    own = model.values(model.rows[[subject.row]])[item.name].iloc[0]
+    figure = go.Figure(_line(curve, "Had the input been different", BLUE))
+    dot = {"color": ORANGE, "size": 13}
+    figure.add_scatter(x=[own], y=[curve[own]], name="As it was", mode="markers", marker=dot)
+    sentence = (
+        f"It was {reading(item, own)}, for a forecast of {amount(curve[own], subject.unit)}. "
+        f"{_course(item, curve, 'this forecast', subject.unit)}"
+    )
+    figure = _finished(figure, subject, index, "Forecast", curve.index)
+    return Panel(title, sentence, figure, _table(item, curve.to_frame("Forecast")))
+
+
+def local_effects(subject: Subject, index: int) -> Panel:
+    model, item = subject.overall, subject.overall.inputs[index]
+    curve, held = ale(model, index), effects.partial_dependence(model, index)["mean"]
+    held = held - np.interp(effects.readings(model, index), held.index, held).mean()
+    figure = go.Figure([_line(curve, "ALE", BLUE), _line(held, "Partial dependence", ORANGE, dash="dash")])
+    sentence = _course(item, curve, "the forecast", subject.unit)
+    if (swing := np.ptp(curve.to_numpy())) >= 5e-4:
+        apart = np.abs(np.interp(curve.index, held.index, held) - curve).max() > 0.25 * swing
+        sentence += (
+            " Partial dependence differs, since it tries combinations that never occur: trust this curve."
+            if apart
+            else " Partial dependence agrees."
+        )
+    figure = _finished(figure, subject, index, "Effect on the forecast", curve.index)
+    return Panel("Staying close to real data (ALE)", sentence, figure, _table(item, curve.to_frame("ALE")))
+
+
+def dependence(subject: Subject, index: int, other: int, progress: Progress = silent) -> Panel:
+    found, unit = explain_overall(subject.overall, progress=progress), subject.unit
+    item, second = subject.overall.inputs[index], subject.overall.inputs[other]
+    x, y, shade = found.readings[item.name], found.by_input[item.name], found.readings[second.name]
+    bar = _axis(second, 16) | {"thickness": 12, "title": wrapped(second.name, 18, 4)}
+    del bar["zeroline"]
+    marker = {"color": shade.to_numpy(), "colorscale": MAGNITUDE, "colorbar": bar, "size": 7, "opacity": 0.85}
+    dots = go.Scatter(
+        x=x.to_numpy(), y=y.to_numpy(), mode="markers", marker=marker, yhoverformat="+,.2f", name=""
+    )
+    figure = finish(go.Figure(dots, {"xaxis": _axis(item)}), y=with_unit("Shapley value", unit))
+    low, high = y[x <= x.quantile(0.2)].mean(), y[x >= x.quantile(0.8)].mean()
+    sentence = (
+        f"Each dot is one forecast. “{item.name}” adds {signed(low, unit)} on average when it is low, "
+        f"and {signed(high)} when it is high."
+    )
+    table = pd.DataFrame({f"Value of {item.name}": x, "Shapley value": y})
+    return Panel("Its share of each forecast (SHAP dependence)", sentence, figure, table)
+
+
+def together(subject: Subject, index: int, other: int) -> Panel:
+    model, title = subject.overall, "Two inputs together"
+    if index == other:
+        return Panel(title, f"{subject.name} has no second input that varies.")
+    across, down, table = model.inputs[index], model.inputs[other], effects.two_way(model, index, other)
+    bar = {"title": wrapped(f"Forecast {subject.unit}", 10, 3), "thickness": 12}
+    heat = go.Heatmap(x=table.columns, y=table.index, z=table.to_numpy(), colorscale=MAGNITUDE, colorbar=bar)
+    figure = go.Figure(
+        heat.update(zhoverformat=",.2f", name=""), {"xaxis": _axis(across), "yaxis": _axis(down, 44)}
+    )
+    x, y = (some(effects.readings(model, number), _DOTS) for number in (index, other))
+    inside = (
+        (x >= table.columns[0]) & (x <= table.columns[-1]) & (y >= table.index[0]) & (y <= table.index[-1])
+    )
+    marker = {"color": "white", "size": 4, "opacity": 0.7, "line": {"color": "#222", "width": 0.5}}
+    figure.add_scatter(x=x[inside], y=y[inside], mode="markers", marker=marker, hoverinfo="skip")
+    cells = table.stack()
+    line, column = cells.idxmax()
+    sentence = (
+        f"The average forecast runs from {amount(cells.min())} to {amount(cells.max(), subject.unit)}. It is "
+        f"highest with “{across.name}” at {reading(across, column)} and “{down.name}” at {reading(down, line)}. "
+        "Dots mark real cases; far from them the model is guessing."
+    )
+    export = cells.rename_axis([f"Value of {down.name}", f"Value of {across.name}"]).reset_index(
+        name="Forecast"
+    )
+    return Panel(title, sentence, finish(figure, height=420), export)
+
+
+def effect_panels(subject: Subject, index: int, other: int, progress: Progress = silent) -> list[Panel]:
+    """`index` and `other` count the inputs of `subject.overall`."""
+    panels: list[Panel] = []
+    for make in (average, single, local_effects):
+        progress(len(panels) / 4, "Varying the input")
+        panels.append(make(subject, index))
+    progress(0.75, "Varying two inputs")
+    return [*panels, dependence(subject, index, other), together(subject, index, other)]

@@ -1,0 +1,121 @@
+"""The model as a small tree of rules."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from epfcore.charts.explain.pieces import reading, wrapped
+from epfcore.charts.explain.subject import Subject
+from epfcore.charts.panel import Panel
+from epfcore.charts.prose import percent
+from epfcore.charts.style import GREY, MAGNITUDE, ORANGE, amount, finish, text, translucent
+from epfcore.explain.surrogate import LOW_FIDELITY, Node, Surrogate, surrogate
+from epfcore.features.inputs import Input
+from epfcore.progress import Progress, silent
+
+BOX = {"bgcolor": "#F1F4F8", "font": {"color": "#1B2430", "size": 11}, "borderpad": 3, "showarrow": False}
+"""A label that reads the same on a light and a dark page."""
+
+
+def _between(item: Input, low: float, high: float) -> str:
+    """The values above `low` and up to `high`, in words."""
+    if item.levels:
+        named = item.levels[math.floor(max(low, -1)) + 1 : math.floor(min(high, len(item.levels))) + 1]
+        return f"{named[0]} to {named[-1]}" if len(named) > 2 else " or ".join(named)
+    above = [f"above {reading(item, low)}"] if low > -math.inf else []
+    return " and ".join(above + ([f"up to {reading(item, high)}"] if high < math.inf else []))
+
+
+def rule(path: tuple[Node, ...]) -> str:
+    """The conditions on the way to a leaf, those on one input merged."""
+    bounds: dict[Input, list[float]] = {}
+    for node, child in pairwise(path):
+        assert node.item is not None
+        bounds.setdefault(node.item, [-math.inf, math.inf])[child is node.children[0]] = node.threshold
+    return "; ".join(f"{item.name}: {_between(item, *ends)}" for item, ends in bounds.items()) or "Always"
+
+
+def _drawing(root: Node, taken: tuple[Node, ...], unit: str) -> go.Figure:
+    """From left to right, a row for each leaf; "yes" is the upper branch."""
+    paths = list(root.paths())
+    leaves, depth = [path[-1] for path in paths], max(map(len, paths)) - 1
+    place = {leaf: (depth - 0.25, float(row)) for row, leaf in enumerate(leaves)}
+    for level in reversed(range(depth)):
+        for node in (path[level] for path in paths if len(path) > level + 1):
+            place[node] = (level, float(np.mean([place[child][1] for child in node.children])))
+    figure = go.Figure()
+    for node, (x, y) in place.items():
+        for child, answer in zip(node.children, ("yes", "no"), strict=False):
+            line = {"color": ORANGE, "width": 4} if child in taken else {"color": GREY, "width": 1.2}
+            end_x, end_y = place[child]
+            figure.add_scatter(
+                x=[x, x, end_x], y=[y, end_y, end_y], mode="lines", line=line, hoverinfo="skip"
+            )
+            note = {"xanchor": "right", "xshift": -4, "showarrow": False, "font_size": 10}
+            figure.add_annotation(x=x, y=end_y, text=answer, **note)
+        if node.item is not None:
+            question = f"{_between(node.item, -math.inf, node.threshold)}?"
+            label = f"{wrapped(node.item.name, 25, 3)}<br><b>{wrapped(question, 25)}</b>"
+            edge = {"bordercolor": ORANGE, "borderwidth": 2} if node in taken else {"bordercolor": GREY}
+            figure.add_annotation(x=x, y=y, text=label, **BOX, **edge)
+    rims = {"color": [ORANGE if leaf in taken else translucent(GREY, 0.6) for leaf in leaves], "width": 2}
+    figure.add_scatter(
+        x=[place[leaf][0] for leaf in leaves],
+        y=np.arange(len(leaves)),
+        mode="markers+text",
+        marker={"color": [leaf.value for leaf in leaves], "colorscale": MAGNITUDE, "size": 18, "line": rims},
+        text=[
+            f"<b>{text(amount(leaf.value, unit))}</b><br>{percent(leaf.share)} of cases" for leaf in leaves
+        ],
+        textposition="middle right",
+        cliponaxis=False,
+        hovertext=[wrapped(rule(path), 60, 8) for path in paths],
+        hoverinfo="text",
+    )
+    figure.update_xaxes(visible=False, range=[-0.55, depth + 0.05], fixedrange=True)
+    figure.update_yaxes(visible=False, range=[len(leaves) - 0.5, -0.5], fixedrange=True)
+    return finish(figure, height=50 + 76 * len(leaves)).update_layout(showlegend=False, margin_r=90)
+
+
+def _fidelity(subject: Subject, found: Surrogate) -> str:
+    caught = f"{found.fidelity:.0%}" if found.fidelity >= 0.005 else "none"
+    sentence = (
+        f"On {found.held_out:,} later forecasts that it never saw, this tree captures {caught} of the variation "
+        f"in the forecasts of {subject.name} (fidelity R² {found.fidelity:.2f}), and is "
+        f"{amount(found.mae, subject.unit)} off on average."
+    )
+    low = " That is low: read the rules as a rough sketch, not as how the model works."
+    return sentence + low * (found.fidelity < LOW_FIDELITY)
+
+
+def rule_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
+    found, model, unit = surrogate(subject.overall, progress=progress), subject.local, subject.unit
+    row = model.rows[[subject.row]]
+    taken = found.root.follow(model.values(row).iloc[0])
+    sentence = f"{_fidelity(subject, found)} The orange path is that of {subject.when}."
+    drawing = _drawing(found.root, taken, unit)
+    tree = Panel(
+        "The model as a tree", sentence, drawing, tone="warning" if found.fidelity < LOW_FIDELITY else "plain"
+    )
+    paths = sorted(found.root.paths(), key=lambda path: -path[-1].value)
+    table = pd.DataFrame(
+        {
+            "Forecast": [amount(path[-1].value, unit) + " ◀" * (path == taken) for path in paths],
+            "Cases": [percent(path[-1].share) for path in paths],
+            "When": [rule(path) for path in paths],
+        }
+    )
+    sentence = (
+        f"The rule marked ◀ covers {subject.when}. It gives {amount(taken[-1].value, unit)}, "
+        f"where {subject.name} forecast {amount(model.predict(row)[0])}."
+    )
+    if taken[-1].children:
+        sentence = (
+            f"No rule covers {subject.when}: its fit no longer reads an input that the tree asks about."
+        )
+    return [tree, Panel("The rules, dearest first", sentence, table=table)]

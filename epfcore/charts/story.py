@@ -1,0 +1,97 @@
+"""A model's explanations from start to end, for the report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import pandas as pd
+
+from epfcore.charts.explain import effects, paths, sensitivity, why
+from epfcore.charts.explain.importance import importance_panels, parts_panel
+from epfcore.charts.explain.rules import rule_panels
+from epfcore.charts.explain.subject import Subject, overall
+from epfcore.charts.panel import Panel
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.replay import Replay
+from epfcore.explain.rankings import shares
+from epfcore.explain.shapley import explain_overall, explain_parts, importance, leading_inputs
+from epfcore.progress import Progress, silent, within
+
+SECTIONS = {
+    "why": "Why this forecast",
+    "importance": "What the model relies on",
+    "effects": "How its inputs move the forecast",
+    "rules": "The model as simple rules",
+    "sensitivity": "Cross-checks on what matters",
+    "paths": "Path model",
+}
+
+
+def _why(subject: Subject, progress: Progress) -> list[Panel]:
+    first = [
+        why.by_group(subject, within(progress, 0, 0.4)),
+        why.whole_day(subject, within(progress, 0.4, 1)),
+    ]
+    return [*first, why.by_input(subject), *why.by_step(subject)]
+
+
+def _importance(subject: Subject, progress: Progress) -> list[Panel]:
+    panels = importance_panels(subject, within(progress, 0, 0.5))
+    parts = explain_parts(subject.overall, progress=within(progress, 0.5, 1))
+    return [*panels, parts_panel(subject, parts)] if parts else panels
+
+
+def _effects(subject: Subject, progress: Progress) -> list[Panel]:
+    """The leading input in full, and the average effect of the leading input of each of two more groups."""
+    inputs, order = subject.overall.inputs, leading_inputs(subject.overall, within(progress, 0, 0.5))
+    leaders = {inputs[index].group: index for index in reversed(order)}
+    first, *others = [index for index in order if index in leaders.values()][:3]
+    second = (*others, *order[1:], first)[0]
+    panels = effects.effect_panels(subject, first, second, within(progress, 0.5, 1))
+    return [*panels, *(effects.average(subject, index) for index in others)]
+
+
+def _sensitivity(subject: Subject, progress: Progress) -> list[Panel]:
+    return [
+        *sensitivity.ranking_panels(subject, within(progress, 0, 0.6)),
+        *sensitivity.morris_panels(subject),
+        *sensitivity.permutation_panels(subject),
+        *sensitivity.interaction_panels(subject, within(progress, 0.6, 1)),
+    ]
+
+
+def _paths(subject: Subject, progress: Progress) -> list[Panel]:
+    progress(0, "Fitting the path model")
+    panels = paths.path_panels(subject, paths.default_text(subject.overall))
+    return [*panels, paths.lagged_panel(subject, None, True, within(progress, 0.3, 1))]
+
+
+_MAKERS: dict[str, Callable[[Subject, Progress], list[Panel]]] = {
+    "why": _why,
+    "importance": _importance,
+    "effects": _effects,
+    "rules": rule_panels,
+    "sensitivity": _sensitivity,
+    "paths": _paths,
+}
+
+
+def explanation_sections(
+    replay: Replay, keys: Iterable[str] = SECTIONS, progress: Progress = silent
+) -> dict[str, list[Panel]]:
+    """The panels of each chosen section, under its title. A section that cannot be made says why."""
+    wanted = set(keys)
+    chosen, sections = [key for key in SECTIONS if key in wanted], {}
+    subject = Subject.featured(replay)
+    for number, key in enumerate(chosen):
+        share = within(progress, number / len(chosen), (number + 1) / len(chosen))
+        try:
+            sections[SECTIONS[key]] = _MAKERS[key](subject, share)
+        except SpotlensError as error:
+            sections[SECTIONS[key]] = [Panel("Not available", str(error), tone="warning")]
+    return sections
+
+
+def main_drivers(replay: Replay, progress: Progress = silent) -> pd.Series:
+    """Each group's share of the mean size of the Shapley values, largest first."""
+    return shares(importance(explain_overall(overall(replay), progress=progress).by_group))

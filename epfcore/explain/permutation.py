@@ -1,0 +1,70 @@
+"""Permutation importance: how much worse the forecasts get when an input is shuffled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.explain.memory import remembered
+from epfcore.explain.sampling import BATCH, Convergence, Draws, affordable, groups, population, until_stable
+from epfcore.models.explainable import Explainable
+from epfcore.progress import Progress, silent
+
+THRESHOLD = 0.10
+_REPEATS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Permutation:
+    by_input: pd.DataFrame
+    """The "rise" in the mean absolute error, and its standard "error"."""
+    by_group: pd.DataFrame
+    """The same, with all of a group's inputs shuffled together."""
+    mae: float
+    convergence: Convergence
+
+
+@remembered
+def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permutation:
+    """Each repeat takes fresh forecasts, so that a small budget still covers the whole period."""
+    known, donors, rng = (
+        np.flatnonzero(np.isfinite(model.actual)),
+        population(model),
+        np.random.default_rng(0),
+    )
+    if not len(known):
+        raise SpotlensError(
+            "These forecasts have no outcome yet to score a shuffle by. Test a longer period."
+        )
+    members, size = groups(model), len(model.inputs)
+    players = [[], *np.arange(size)[:, None], *members.values()]
+    shuffled = np.array([np.isin(model.owner, inputs) for inputs in players])
+    count = min(affordable(model, 5, _REPEATS * len(players), 4, 250), len(known))
+    most = affordable(model, 5, count * len(players), 2, _REPEATS)
+    turns = rng.permutation(known)
+
+    def draw(numbers: np.ndarray) -> np.ndarray:
+        chosen = turns[(numbers[:, None] * count + np.arange(count)).ravel() % len(turns)]
+        errors = []
+        for at in np.array_split(chosen, -(-len(chosen) * len(players) // BATCH)):
+            given = donors[rng.integers(len(donors), size=len(at))]
+            mixed = np.where(shuffled, given[:, None], model.rows[at, None])
+            prices = model.predict(mixed.reshape(-1, mixed.shape[2])).reshape(len(at), -1)
+            errors.append(np.abs(prices - model.actual[at, None]))
+        return np.concatenate(errors).reshape(len(numbers), count, -1)
+
+    def totals(errors: np.ndarray) -> float:
+        means = errors.mean(axis=(0, 1))
+        return np.abs(means - means[0]).sum()
+
+    draws = Draws(draw, most, count * len(players), progress, "Shuffling each input")
+    errors, convergence = until_stable(draws.first, totals, most, THRESHOLD)
+    rises = (errors[..., 1:] - errors[..., :1]).reshape(-1, len(players) - 1)
+    table = pd.DataFrame({"rise": rises.mean(axis=0), "error": rises.std(axis=0) / np.sqrt(len(rises))})
+    by_input = table[:size].set_axis([item.name for item in model.inputs])
+    return Permutation(
+        by_input, table[size:].set_axis(list(members)), float(errors[..., 0].mean()), convergence
+    )

@@ -1,0 +1,104 @@
+"""The structural equation model of Cu et al. (2025): past prices and drivers as two factors behind the price."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.explain.memory import remembered
+from epfcore.explain.sampling import affordable, population, some
+from epfcore.explain.sem_fit import SemFit, fit_sem
+from epfcore.explain.sem_syntax import identifiers, parse, write
+from epfcore.features.inputs import Input
+from epfcore.models.explainable import Explainable
+
+LAGGED, DRIVERS, OTHER = FACTORS = ("Lagged", "Drivers", "Other")
+OUTCOME = "Outcome"
+_FEW_OUTCOMES = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    data: pd.DataFrame
+    """A column for `OUTCOME` and each of `inputs`."""
+    inputs: dict[str, Input]
+    """The inputs that vary, under the words that stand for them in a model."""
+    actual: bool
+    """Whether the outcome is what happened. With too few of those, it is the model's forecast."""
+
+
+@remembered
+def variables(model: Explainable, /) -> Variables:
+    """Each number is capped at its 1st and 99th percentile, or a few spikes would decide every path."""
+    known = np.isfinite(model.actual)
+    actual = bool(known.sum() >= _FEW_OUTCOMES)
+    rows = model.rows[known] if actual else some(population(model), affordable(model, 1, 1, 60, 2000))
+    words = identifiers((item.name for item in model.inputs), (*FACTORS, OUTCOME))
+    data = model.values(rows).rename(columns=words)
+    data[OUTCOME] = model.actual[known] if actual else model.predict(rows)
+    low, high = np.quantile(data, [0.01, 0.99], axis=0)
+    data[:] = np.where(high > low, np.clip(data.to_numpy(), low, high), data)
+    varies = data.std() > 1e-6 * data.abs().max()
+    inputs = {words[item.name]: item for item in model.inputs if varies[words[item.name]]}
+    return Variables(data[[*inputs, OUTCOME]], inputs, actual)
+
+
+def _indicators(found: Variables, lagged: bool, most: int) -> list[str]:
+    """Those closest to the outcome, one for each driver, and none that merely repeats the others."""
+    links = found.data.corr().abs().fillna(0)
+    chosen: list[str] = []
+    for word in links[OUTCOME].drop(OUTCOME).sort_values(ascending=False, kind="stable").index:
+        item = found.inputs[word]
+        if item.kind == "calendar" or item.lagged != lagged or len(chosen) == most:
+            continue
+        repeats = item.kind == "driver" and item.group in {found.inputs[other].group for other in chosen}
+        if not repeats and np.linalg.eigvalsh(found.data[[word, *chosen]].corr())[0] > 0.01:
+            chosen.append(word)
+    return chosen
+
+
+@remembered
+def fit_model(model: Explainable, text: str, /) -> SemFit:
+    """The fit of a model in the language of `sem_syntax`, on this model's `variables`."""
+    data = variables(model).data
+    if data[OUTCOME].nunique() < 2:
+        raise SpotlensError(
+            "The outcome never varies in this period, so it has no paths. Test another period."
+        )
+    return fit_sem(data, parse(text, list(data)))
+
+
+@remembered
+def default_factors(model: Explainable, /) -> dict[str, list[str]]:
+    """The fullest two-factor model that has a proper fit, or else the simplest."""
+    found = variables(model)
+    for lags, drivers in ((4, 4), (3, 3), (3, 2), (3, 1), (1, 1)):
+        factors = {LAGGED: _indicators(found, True, lags), DRIVERS: _indicators(found, False, drivers)}
+        try:
+            if not fit_model(model, write(factors, OUTCOME)).improper:
+                break
+        except SpotlensError:
+            continue
+    return factors
+
+
+def lagged_share_by_sem(model: Explainable, fit: SemFit) -> float | None:
+    """Of the sizes of the paths into the outcome, the share from past prices; None without such paths."""
+    inputs = variables(model).inputs
+    paths = fit.links[(fit.links["kind"] == "path") & (fit.links["target"] == OUTCOME)]
+    sizes = paths["coefficient"].abs().to_numpy()
+    lagged = [
+        np.mean([word in inputs and inputs[word].lagged for word in fit.factors.get(source, [source])])
+        for source in paths["source"]
+    ]
+    return float(sizes @ lagged / sizes.sum()) if sizes.sum() else None
+
+
+def lagged_share_by_shapley(model: Explainable, importance: pd.Series) -> float:
+    """Past prices' share of the inputs' `importance`. The calendar is left out, as it is from the factors."""
+    lagged = sum(importance[item.name] for item in model.inputs if item.lagged)
+    total = sum(importance[item.name] for item in model.inputs if item.kind != "calendar")
+    return float(lagged / total) if total else 0.0

@@ -1,0 +1,75 @@
+"""A market in which some drivers were different for one forecast."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.market import Market
+
+_LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Change:
+    driver: str
+    amount: float
+    """In percent if `relative`, else in the driver's unit."""
+    relative: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """What a change did to its driver."""
+
+    change: Change
+    ahead: bool
+    before: pd.Series
+    after: pd.Series
+    seen: tuple[float, float]
+    """The driver's lowest and highest value before the forecast."""
+
+    @property
+    def outside(self) -> int:
+        """How many values the change took, or left, beyond anything that the model can have learnt from."""
+        beyond = (self.after < self.seen[0]) | (self.after > self.seen[1])
+        return int((beyond & (self.after != self.before)).sum())
+
+
+def _edit(market: Market, times: pd.DatetimeIndex, change: Change, ahead: bool) -> Edit:
+    if change.driver not in market.drivers:
+        raise SpotlensError(
+            f"There is no driver '{change.driver}'. Choose from: {', '.join(market.drivers)}."
+        )
+    values, label = market.frame[change.driver], market.label(change.driver)
+    if not abs(change.amount) < _LARGEST:
+        raise SpotlensError(f"{change.amount:g} is too large a change for {label}. Give a smaller number.")
+    past = values[values.index < times[0]]
+    before = (values[values.index.isin(times)] if ahead else past.iloc[-len(times) :]).dropna()
+    if before.empty:
+        raise SpotlensError(
+            f"{label} has no values for this forecast to change. Choose another day or driver."
+        )
+    after = before * (1 + change.amount / 100) if change.relative else before + change.amount
+    # Wind and sun cannot fall below nothing.
+    after = after.clip(lower=0 if values.min() >= 0 else -np.inf)
+    return Edit(change, ahead, before, after, (past.min(), past.max()))
+
+
+def changed_market(
+    market: Market, times: pd.DatetimeIndex, changes: Iterable[Change], all_ahead: bool = False
+) -> tuple[Market, list[Edit]]:
+    """The market with `changes` made for the forecast of `times`.
+
+    A driver that is known ahead changes over those times. A model sees only the past of an observed one, so
+    that changes over as many intervals just before them.
+    """
+    edits = [_edit(market, times, c, all_ahead or c.driver in market.known_ahead) for c in changes]
+    frame = market.frame.copy()
+    for edit in edits:
+        frame.loc[edit.after.index, edit.change.driver] = edit.after
+    return replace(market, frame=frame), edits

@@ -1,0 +1,98 @@
+"""Choosing the forecast, and the part of the model, to explain."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from epfcore.charts.explain.subject import Subject
+from epfcore.runs import Run
+from epfcore.ui.state import replay_of
+
+_WHOLE = "Whole model"
+
+
+def _days(run: Run) -> np.ndarray:
+    """The local day of each row of the forecasts."""
+    return run.forecasts["time"].dt.tz_localize(None).to_numpy().astype("datetime64[D]")
+
+
+def days_of(run: Run) -> list[date]:
+    return np.unique(_days(run)).tolist()
+
+
+def pick_day(run: Run, label: str, usual: date, key: str) -> pd.DataFrame:
+    """The forecasts of the chosen day or, for steps over a day, of the chosen interval."""
+    days, step = days_of(run), run.market.step
+    if step.days > 1:
+        words = {day: step.format(pd.Timestamp(day)) for day in reversed(days)}
+        place = list(words).index(usual)
+        day = st.selectbox(label, list(words), place, words.__getitem__, key, persist_state="page")
+    else:
+        day = st.date_input(label, usual, days[0], days[-1], key, format="YYYY-MM-DD", persist_state="page")
+        if day not in days:
+            asked, day = day, min(days, key=lambda other: abs(other - (day or usual)))
+            st.caption(f"No forecast for {asked or 'that day'}: showing {day}.")
+    return run.forecasts[_days(run) == np.datetime64(day)]
+
+
+def _pick_time(run: Run, model: str, rows: pd.DataFrame) -> pd.Timestamp:
+    """At first the day's dearest interval. The choice holds from day to day."""
+    times = pd.DatetimeIndex(rows["time"].unique()).sort_values()
+    clock = times.strftime("%H:%M")
+    named = dict(
+        zip(np.where(clock.duplicated(), clock + ", second pass", clock).tolist(), times, strict=True)
+    )
+    key, dearest = f"explain_time_{run.folder.name}", rows["time"][rows[model].idxmax()]
+    if st.session_state.get(key) not in named:
+        st.session_state[key] = next(name for name, time in named.items() if time == dearest)
+    return named[st.selectbox(run.market.step.noun.capitalize(), list(named), key=key, persist_state="page")]
+
+
+def _pick_origin(run: Run, rows: pd.DataFrame) -> pd.Timestamp:
+    """Which of the forecasts that cover an interval; at first the latest."""
+    step, origins = run.market.step, rows["origin"].sort_values(ascending=False)
+    ahead = [len(pd.date_range(origin, rows["time"].iloc[0], freq=step.freq)) for origin in origins]
+    named = {f"{step.span(steps)} ahead": origin for steps, origin in zip(ahead, origins, strict=True)}
+    return named[st.selectbox("Forecast made", list(named))]
+
+
+def _pick_forecast(run: Run, model: str) -> tuple[pd.Timestamp, pd.Timestamp | None]:
+    step = run.market.step
+    columns = iter(st.columns(1 + step.intraday + ("origin" in run.forecasts)))
+    with next(columns):
+        label = "Day" if step.days <= 1 else step.noun.capitalize()
+        rows = pick_day(run, label, days_of(run)[-1], f"explain_day_{run.folder.name}")
+    if step.intraday:
+        with next(columns):
+            rows = rows[rows["time"] == _pick_time(run, model, rows)]
+    if "origin" not in rows:
+        return rows["time"].iloc[0], None
+    with next(columns):
+        return rows["time"].iloc[0], _pick_origin(run, rows)
+
+
+def pick_subject(run: Run, model: str, one_forecast: bool) -> Subject:
+    """Offers the forecast only to a view of `one_forecast`, and the parts only if the model has some."""
+    replay = replay_of(run, model)
+    left, right = st.columns([3, 2])
+    if one_forecast:
+        with left:
+            subject = Subject(replay, *_pick_forecast(run, model))
+    else:
+        subject, right = Subject(replay, run.forecasts["time"].iloc[-1]), left
+    if not (parts := list(subject.whole.walk())):
+        return subject
+    part = right.selectbox(
+        "Part of the model",
+        ["", *parts],
+        format_func=lambda path: path or _WHOLE,
+        key=f"explain_part_{run.folder.name}_{model}",
+        help="Explain one component, member or stack level instead of the whole forecast.",
+        persist_state="page",
+    )
+    return replace(subject, part=part)

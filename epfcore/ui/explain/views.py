@@ -1,0 +1,92 @@
+"""The Explain page's views of a model's workings, from the plain answer to the expert's detail."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from epfcore.charts.explain import sensitivity
+from epfcore.charts.explain.effects import effect_panels
+from epfcore.charts.explain.importance import importance_panels, parts_panel
+from epfcore.charts.explain.rules import rule_panels
+from epfcore.charts.explain.subject import Subject
+from epfcore.charts.panel import Panel
+from epfcore.explain.shapley import explain_parts, leading_inputs
+from epfcore.progress import Progress
+from epfcore.runs import Run
+from epfcore.ui.explain.choose import pick_subject
+from epfcore.ui.explain.path_model import path_view
+from epfcore.ui.explain.scenarios import difference_view, what_if_view
+from epfcore.ui.scope import pick_view
+from epfcore.ui.show import refusals, show, working
+from epfcore.ui.why import why_view
+
+CROSS_CHECKS = {
+    "Rankings": sensitivity.ranking_panels,
+    "Morris": sensitivity.morris_panels,
+    "Permutation": sensitivity.permutation_panels,
+    "Interactions": sensitivity.interaction_panels,
+}
+
+
+def _show(make: Callable[[Subject, Progress], list[Panel]], subject: Subject) -> None:
+    with working("Studying the model") as progress:
+        panels = make(subject, progress)
+    show(*panels, key="explain")
+
+
+def _why(run: Run, subject: Subject) -> None:
+    why_view(subject.replay, subject.time, "explain", subject.origin, subject.part)
+
+
+def _importance(run: Run, subject: Subject) -> None:
+    _show(importance_panels, subject)
+    if subject.overall.parts and st.toggle("Compare the parts of the model"):
+        _show(
+            lambda _, progress: [parts_panel(subject, explain_parts(subject.overall, progress=progress))],
+            subject,
+        )
+
+
+def _effects(run: Run, subject: Subject) -> None:
+    with working("Ranking the inputs") as progress:
+        order = leading_inputs(subject.overall, progress)
+    named = {subject.overall.inputs[index].name: index for index in order}
+    left, right = st.columns(2)
+    first = left.selectbox("Input, most important first", list(named))
+    others = [name for name in named if name != first] or [first]
+    second = right.selectbox("Second input, for the last two charts", others, disabled=others == [first])
+    _show(lambda _, progress: effect_panels(subject, named[first], named[second], progress), subject)
+
+
+def _rules(run: Run, subject: Subject) -> None:
+    _show(rule_panels, subject)
+
+
+def _cross_checks(run: Run, subject: Subject) -> None:
+    _show(CROSS_CHECKS[pick_view(list(CROSS_CHECKS), "cross_check")], subject)
+
+
+@dataclass(frozen=True)
+class View:
+    draw: Callable[[Run, Subject], None]
+    one_forecast: bool
+    """Whether the choice of a forecast matters to it."""
+
+    def __call__(self, run: Run, model: str) -> None:
+        with refusals():
+            self.draw(run, pick_subject(run, model, self.one_forecast))
+
+
+VIEWS = {
+    "Why this forecast": View(_why, True),
+    "What if": View(what_if_view, True),
+    "Why different": View(difference_view, True),
+    "What matters": View(_importance, False),
+    "Effects": View(_effects, True),
+    "Simple rules": View(_rules, True),
+    "Cross-checks": View(_cross_checks, False),
+    "Path model": View(path_view, False),
+}
