@@ -104,12 +104,18 @@ class Replay:
             self.fits.name, self.market.unit, self._evidence(rows, schedule.test, _OVERALL_ROWS)
         )
 
-    def what_if(self, time: pd.Timestamp | str, changed: Market) -> pd.Series:
+    def what_if(
+        self,
+        time: pd.Timestamp | str,
+        changed: Market,
+        origin: pd.Timestamp | str | None = None,
+        part: str = "",
+    ) -> pd.Series:
         """The forecast that covers `time`, by the same fit, with every input rebuilt from another market."""
-        row = self._row(time)
+        row = self._row(time, origin)
         origins, line = self.fits.origins[[row]], self._timeline(changed)
         fit = self.fits.fit_at(int(origins[0]))
-        forecast = fit.predict(fit.complete(inputs_of(self.fits.model, line.history(origins))))
+        forecast = fit.walk()[part].predict(fit.complete(inputs_of(self.fits.model, line.history(origins))))
         _, lead, real = line.intervals(origins)
         return pd.Series(forecast[0, lead], index=line.times[real], name="forecast")
 
@@ -135,12 +141,16 @@ class Replay:
                 "Train them live."
             )
 
+    def lacking(self) -> list[str]:
+        """The drivers that this model needs for the next horizon, and the market does not have for it."""
+        used = {item.group for item in self.fits.fits[-1][1].uses}
+        missing = missing_drivers(self.market, self._line.horizon)
+        return [column for column in missing if self.market.label(column) in used]
+
     def tomorrow(self, progress: Progress = silent) -> pd.DataFrame:
         """The horizon after the last price: time, forecast and the quantiles."""
         self._require_live()
-        used = {item.group for item in self.fits.fits[-1][1].uses}
-        missing = [self.market.label(column) for column in missing_drivers(self.market, self._line.horizon)]
-        if missing := [label for label in missing if label in used]:
+        if missing := [self.market.label(column) for column in self.lacking()]:
             first = self.market.step.format(next_times(self.market, self._line.horizon)[0])
             raise SpotlensError(
                 f"The forecast from {first} needs {', '.join(missing)}, which the data lacks for that time. "

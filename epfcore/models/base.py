@@ -105,6 +105,11 @@ class Fit(ABC):
         """Its components, members or stack levels."""
         return {}
 
+    @property
+    def cost(self) -> float:
+        """Rough microseconds to predict a row, by which explainers size their samples."""
+        return sum(part.cost for part in self.parts.values()) or 15.0
+
     def complete(self, inputs: Inputs) -> Inputs:
         """Add the inputs that depend on this fit, such as a correction from its own past errors."""
         for part in self.parts.values():

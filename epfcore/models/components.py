@@ -53,7 +53,9 @@ class Windows:
         )
         if offsets.max() >= 0:
             raise IndexError("A window ends at its origin.")
-        columns = np.broadcast_to(np.maximum(offsets + self.length, 0), (len(history), offsets.shape[-1]))
+        columns = np.broadcast_to(
+            np.maximum(offsets + windows.shape[-1], 0), (len(history), offsets.shape[-1])
+        )
         return np.take_along_axis(windows[number], columns, axis=1)
 
 

@@ -49,6 +49,8 @@ class Explainable:
     parts: Mapping[str, Explainable] = field(default_factory=dict)
     """Components, members and stack levels, each with the inputs that it uses."""
     trees: Trees | None = None
+    cost: float = 15.0
+    """Rough microseconds to predict a row. It is a fixed figure, so that explanations repeat."""
 
     @cached_property
     def owner(self) -> np.ndarray:

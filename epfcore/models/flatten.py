@@ -62,4 +62,5 @@ def explainable(name: str, unit: str, evidence: Evidence) -> Explainable:
             title: explainable(title, unit, replace(evidence, fit=part)) for title, part in fit.parts.items()
         },
         trees=trees,
+        cost=fit.cost,
     )
