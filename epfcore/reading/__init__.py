@@ -1,6 +1,18 @@
-"""From files as they were downloaded to a `Market`: bytes, table, time axis, series."""
+"""From files as they were downloaded to a `Market`, in four stages: bytes, table, time axis, series."""
 
+from epfcore.reading.appending import append
+from epfcore.reading.export import to_csv
 from epfcore.reading.options import Question, ReadOptions
-from epfcore.reading.reader import Reading, append, read, read_each, series_values, to_csv
+from epfcore.reading.reader import Reading, read, read_each, series_columns, series_values
 
-__all__ = ["Question", "ReadOptions", "Reading", "append", "read", "read_each", "series_values", "to_csv"]
+__all__ = [
+    "Question",
+    "ReadOptions",
+    "Reading",
+    "append",
+    "read",
+    "read_each",
+    "series_columns",
+    "series_values",
+    "to_csv",
+]

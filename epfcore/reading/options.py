@@ -22,6 +22,8 @@ class ReadOptions(BaseModel):
     """Which rows of a long file to keep: column -> value."""
     timezone: str | None = None
     """The market's zone, and the clock of times whose file names none. "none" keeps plain clock times."""
+    clock: str | None = None
+    """The zone of times without an offset, whatever their file says."""
     time: tuple[str, ...] = ()
     """The columns that together give the time."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -37,6 +39,11 @@ class ReadOptions(BaseModel):
     """A row that is left out means "the same price as before", as in ENTSO-E's compressed series."""
     drop_unpublished: bool = False
     """Drop the zeros of last days that look unpublished."""
+    known_ahead: dict[str, bool] = {}
+    """Drivers whose role is not the one that their name suggests."""
+
+
+DEFAULTS = ReadOptions()
 
 
 class Question(SpotlensError):
@@ -44,13 +51,18 @@ class Question(SpotlensError):
 
     def __init__(self, message: str, option: str = "", choices: Iterable[str] = (), column: str = "") -> None:
         super().__init__(message)
-        self.option, self.choices, self.column = option, tuple(choices), column
+        self.asked, self.option, self.choices, self.column = message, option, tuple(choices), column
+
+    def __str__(self) -> str:
+        flag = "--" + self.option.replace("_", "-") + (f" '{self.column}=VALUE'" if self.column else "")
+        return f"{self.asked} Choose with {flag} from: {listed(self.choices, 16)}."
+
+    def about(self, name: str) -> Question:
+        return Question(f"{name}: {self.asked}", self.option, self.choices, self.column)
 
     def answered(self, options: ReadOptions, answer: str) -> ReadOptions:
         value: Any = options.where | {self.column: answer} if self.option == "where" else answer
-        return ReadOptions(
-            **options.model_dump() | {self.option: (value,) if self.option == "time" else value}
-        )
+        return ReadOptions(**options.model_dump() | {self.option: value})
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

@@ -1,75 +1,193 @@
-"""Reading tidy files and AEMO's."""
+"""The stages in order, and what the rest of the library calls."""
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-
-import pandas as pd
 
 from epfcore.errors import SpotlensError
-from epfcore.market import PRICE, Market, Step, known_ahead_by_name
-from epfcore.reading.options import ReadOptions
-
-File = Path | tuple[str, bytes]
-DEFAULTS = ReadOptions()
+from epfcore.market import PRICE, Market
+from epfcore.reading import quality, words
+from epfcore.reading.assemble import assemble
+from epfcore.reading.blend import on_plain_clock, parse_step, resample
+from epfcore.reading.files import File
+from epfcore.reading.long import keep_chosen, key_columns, separate, values_of
+from epfcore.reading.options import DEFAULTS, NO_ZONE, Question, ReadOptions, listed
+from epfcore.reading.parts import Part, read_part
+from epfcore.reading.prices import candidates, choose_price, display_names
+from epfcore.reading.regular import Series
+from epfcore.reading.table import Table
+from epfcore.reading.tables import Opened, open_files
+from epfcore.reading.time_columns import find_time
+from epfcore.reading.zones import checked_zone, zone_label
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
     market: Market
     notes: list[str] = field(default_factory=list)
+    """Whatever was assumed, left out or found odd."""
+    facts: dict[str, dict[str, str]] = field(default_factory=dict)
+    """What was understood of each file."""
+    price: str = PRICE
+    columns: tuple[str, ...] = ()
+    """The column taken as the price, and all that could be."""
+    duplicates: int = 0
 
 
-def _table(files: Sequence[File]) -> pd.DataFrame:
-    return pd.concat(pd.read_csv(io.BytesIO(f[1]) if isinstance(f, tuple) else f) for f in files)
+@contextmanager
+def _about(table: Table) -> Iterator[None]:
+    try:
+        yield
+    except Question as question:
+        raise question.about(table.name) from None
+    except SpotlensError as error:
+        raise SpotlensError(f"{table.name}: {error}") from None
 
 
-def _frame(files: Sequence[File], options: ReadOptions) -> pd.DataFrame:
-    table = _table(files)
-    for column, value in options.where.items():
-        table = table[table[column].astype(str) == value].drop(columns=column)
-    if "RRP" in table:
-        ends = pd.DatetimeIndex(pd.to_datetime(table["SETTLEMENTDATE"])).tz_localize("Australia/Brisbane")
-        times, table = ends - (ends[1] - ends[0]), table.rename(columns={"RRP": PRICE})
-    elif "+" in table.iloc[0, 0]:
-        zone = options.timezone or ("Asia/Shanghai" if "+08" in table.iloc[0, 0] else "Europe/Berlin")
-        times = pd.DatetimeIndex(pd.to_datetime(table.iloc[:, 0], utc=True)).tz_convert(zone)
-    else:
-        times = pd.DatetimeIndex(pd.to_datetime(table.iloc[:, 0]))
-    frame = table.select_dtypes("number").astype(float).set_index(times.rename("time")).sort_index()
-    return frame.rename(columns={options.price or PRICE: PRICE})
+def _checked(opened: Opened, options: ReadOptions) -> ReadOptions:
+    for name in (*options.where, *options.time):
+        if not any(table.find(name) for table in opened.tables):
+            columns = listed(dict.fromkeys(c for table in opened.tables for c in table.columns), 16)
+            raise SpotlensError(f"{opened.tables[0].name} has no column '{name}'. Choose from: {columns}.")
+    zones = {"timezone": options.timezone, "clock": options.clock}
+    named = {option: checked_zone(zone) for option, zone in zones.items() if zone and zone != NO_ZONE}
+    return options.model_copy(update=named)
+
+
+def _parts(opened: Opened, options: ReadOptions, notes: list[str]) -> list[Part]:
+    """Every table that can be read. A legend or a summary among several sheets is left out."""
+    parts: list[Part] = []
+    skipped: list[SpotlensError] = []
+    for table in opened.tables:
+        priced = any(map(words.PRICE, (*table.columns, table.name.partition(", sheet ")[2])))
+        try:
+            with _about(table):
+                time = find_time(table, options.time)
+                tables = separate(keep_chosen(table, options.where, time), time, options)
+                parts += [read_part(one, time, options) for one in tables]
+        except SpotlensError as error:
+            if not table.optional or (priced and (isinstance(error, Question) or len(table) > 100)):
+                raise
+            skipped.append(error)
+    if not parts:
+        raise next((error for error in skipped if isinstance(error, Question)), skipped[0])
+    notes += [
+        f"Left out: {getattr(error, 'asked', str(error)).split('. ')[0].rstrip('.')}." for error in skipped
+    ]
+    return parts
+
+
+def _on_one_clock(parts: list[Part], options: ReadOptions, notes: list[str]) -> list[Part]:
+    """A file that names no zone is on the clock of those that do, unless that is only UTC."""
+    zones = [str(part.series.frame.index.tz) for part in parts if part.series.frame.index.tz]
+    plain = [part for part in parts if part.series.step.intraday and part.series.frame.index.tz is None]
+    if not zones or not plain or options.timezone:
+        return parts
+    zone = next((zone for zone in zones if zone != "UTC"), None)
+    if zone is None:
+        asked = f"{plain[0].table.name} names no time zone, so it cannot be lined up with times in UTC."
+        raise Question(asked, "timezone", ("Europe/Berlin", "Europe/London", "America/New_York", "UTC"))
+    notes += [
+        f"{part.table.name} names no time zone; it is taken to be {zone_label(zone)}." for part in plain
+    ]
+    local = options.model_copy(update={"timezone": zone})
+    return [read_part(part.table, part.time, local) if part in plain else part for part in parts]
+
+
+def read_parts(opened: Opened, options: ReadOptions, notes: list[str]) -> list[Part]:
+    options = _checked(opened, options)
+    return _on_one_clock(_parts(opened, options, notes), options, notes)
+
+
+def _summary(market: Market, price: str) -> str:
+    first, last = map(market.step.format, market.priced.index[[0, -1]])
+    zone = f" ({zone_label(market.timezone)})" if market.timezone else ""
+    count = quality.count_of(market.price.count(), "price")
+    return f"Read {count} from '{price}', one every {market.step}, {first} to {last}{zone}."
+
+
+def _finished(market: Market, options: ReadOptions) -> Market:
+    if options.drop_unpublished:
+        market = quality.without_unpublished(market)
+    series = Series(market.frame, market.step)
+    series = on_plain_clock(series) if options.timezone == NO_ZONE else series
+    series = resample(series, parse_step(options.step)) if options.step else series
+    return replace(market, frame=series.frame, step=series.step)
+
+
+def _notes_of(parts: Sequence[Part]) -> list[str]:
+    several = len({part.table.name for part in parts}) > 1
+    return [f"{part.table.name}: " * several + note for part in parts for note in part.notes]
+
+
+def interpret(opened: Opened, options: ReadOptions = DEFAULTS) -> Reading:
+    """The market in files that are already open, so that other choices can be tried quickly."""
+    options, notes = _checked(opened, options), list(opened.notes)
+    parts = read_parts(opened, options, notes)
+    found = candidates(parts)
+    periods = choose_price(found, options.price)
+    notes += _notes_of(parts)
+    market = _finished(assemble(periods, parts, options, notes), options)
+    if market.timezone == "UTC" and not options.timezone:
+        notes.append("Times are in UTC. Set the market's time zone, so that days follow its clock.")
+    names = display_names(found)
+    price = names[found.index(periods[0])]
+    said = [_summary(market, price), *notes, quality.gap_note(market), quality.unpublished_note(market)]
+    facts = {part.table.name: part.facts for part in parts}
+    duplicates = sum(period.part.duplicates for period in periods)
+    return Reading(market, list(dict.fromkeys(filter(None, said))), facts, price, tuple(names), duplicates)
 
 
 def read(files: Sequence[File], options: ReadOptions = DEFAULTS) -> Reading:
-    frame = _frame(files, options)
-    if frame.index.has_duplicates:
-        raise SpotlensError("Some times appear twice. Choose one series with --where.")
-    minutes = int(frame.index.to_series().diff().min().total_seconds() // 60)
-    step = Step(months=1) if minutes > 27 * 1440 else Step(minutes)
-    ahead = tuple(name for name in frame if known_ahead_by_name(name))
-    name = Path(files[0][0] if isinstance(files[0], tuple) else files[0]).stem
-    return Reading(Market(frame.asfreq(step.freq), step, name, known_ahead=ahead))
+    """Raises a `Question` where the files can be read in several ways."""
+    return interpret(open_files(files, options), options)
+
+
+def _values(opened: Opened, column: str, options: ReadOptions) -> list[str]:
+    _checked(opened, options.model_copy(update={"where": options.where | {column: ""}}))
+    others = {name: value for name, value in options.where.items() if words.key(name) != words.key(column)}
+    values: set[str] = set()
+    for table in opened.tables:
+        if name := table.find(column):
+            with _about(table):
+                time = find_time(table, options.time)
+                values.update(values_of(keep_chosen(table, others, time), name, time))
+    return sorted(values - {""})
 
 
 def series_values(files: Sequence[File], column: str, options: ReadOptions = DEFAULTS) -> list[str]:
-    return sorted(_table(files)[column].astype(str).unique())
+    """The zones or nodes that a column names."""
+    return _values(open_files(files, options), column, options)
+
+
+def splitting_columns(opened: Opened, options: ReadOptions = DEFAULTS) -> dict[str, list[str]]:
+    names: list[str] = []
+    for table in opened.tables:
+        with suppress(SpotlensError):
+            time = find_time(table, options.time)
+            names += key_columns(keep_chosen(table, options.where, time), time)
+    return {name: _values(opened, name, options) for name in names}
+
+
+def series_columns(files: Sequence[File], options: ReadOptions = DEFAULTS) -> dict[str, list[str]]:
+    """The columns that split a long file into series, the most telling first, with their values."""
+    return splitting_columns(open_files(files, options), options)
 
 
 def read_each(
     files: Sequence[File], column: str, options: ReadOptions = DEFAULTS
-) -> Iterator[tuple[str, Reading]]:
-    for value in series_values(files, column, options):
-        yield value, read(files, options.model_copy(update={"where": options.where | {column: value}}))
-
-
-def append(market: Market, files: Sequence[File]) -> Market:
-    newer = _frame(files, ReadOptions(timezone=market.timezone)).reindex(columns=market.frame.columns)
-    return replace(market, frame=newer.combine_first(market.frame).asfreq(market.step.freq))
-
-
-def to_csv(market: Market) -> str:
-    frame = market.frame[[PRICE, *market.drivers]]
-    return frame.set_axis([time.isoformat() for time in frame.index]).to_csv(index_label="time")
+) -> Iterator[tuple[str, Reading | SpotlensError]]:
+    """A market for each value of a column. One that cannot be read gives its refusal, and costs no other."""
+    opened = open_files(files, options)
+    for value in _values(opened, column, options):
+        try:
+            yield (
+                value,
+                interpret(opened, options.model_copy(update={"where": options.where | {column: value}})),
+            )
+        except Question:
+            raise
+        except SpotlensError as error:
+            yield value, error

@@ -1,0 +1,164 @@
+"""Series: the price and its drivers as one market."""
+
+from __future__ import annotations
+
+import os.path
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+import pandas as pd
+
+from epfcore.market import PRICE, Market, known_ahead_by_name
+from epfcore.reading import words
+from epfcore.reading.blend import covering, onto
+from epfcore.reading.options import ReadOptions
+from epfcore.reading.parts import Part, country_of
+from epfcore.reading.places import COUNTRY_OF_ZONE
+from epfcore.reading.prices import Candidate, candidates
+from epfcore.reading.regular import Series
+from epfcore.reading.table import Table
+from epfcore.reading.units import label_of, price_unit, unit_in, without_unit
+
+_NAMELESS = re.compile(r"|values?|price|time|column\d+|quantity|close|last")
+_AHEAD_DAYS = 31
+"""Drivers from other files reach at most so far past the last price, or a year's steps if those are longer."""
+
+
+def driver_name(driver: Candidate, taken: bool = False) -> str:
+    """A column whose heading says nothing, such as "Value", is named after its file or sheet."""
+    part = driver.part
+    if not (taken or part.table.rival or _NAMELESS.fullmatch(words.key(without_unit(driver.column)))):
+        return driver.column
+    stem = re.sub(r"[-_ \d]+$", "", part.stem)
+    alone = part.series.frame.shape[1] == 1 and words.key(stem) not in (PRICE, "time", "")
+    return (part.stem if part.table.rival else stem) if alone else f"{part.stem} {driver.column}"
+
+
+def layout_of(table: Table) -> str:
+    return "|".join(sorted(map(words.key, table.columns)))
+
+
+def _choices(price: Candidate, options: ReadOptions) -> dict[str, str]:
+    """How the price's file was read, so that newer files like it can be read the same way."""
+    made = {"price": price.column, "stamps": "end" if price.part.ends else options.stamps, "step": None}
+    choices = options.model_copy(update=made).model_dump_json(exclude_defaults=True)
+    return {"layout": layout_of(price.part.table), "choices": choices}
+
+
+@dataclass
+class Columns:
+    """The market's name for each column of each file, with its label and unit."""
+
+    roles: Mapping[str, bool]
+    labels: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def add(self, driver: Candidate, shared: bool) -> str:
+        """A `shared` column continues one of the same name."""
+        part, name = driver.part, driver.column
+        if shared and (known := [old for old in self.labels if words.key(old) == words.key(name)]):
+            return known[0]
+        if name in self.labels or not shared or name.lower() in (PRICE, "time"):
+            name = driver_name(driver, name in self.labels)
+        heading = part.table.operator.labels.get(words.key(name), name)
+        while name in self.labels:
+            name += "'"
+        self.labels[name] = label_of(heading)
+        unit = unit_in(heading) or unit_in(driver.heading)
+        self.units[name] = driver.unit if price_unit(unit) and "$" in unit else unit
+        return name
+
+    @property
+    def ahead(self) -> tuple[str, ...]:
+        return tuple(name for name in self.labels if self.roles.get(name, known_ahead_by_name(name)))
+
+
+def _name(price: Candidate, options: ReadOptions) -> str:
+    table = price.part.table
+    stems = [PurePath(source.partition(", sheet ")[0]).stem for source in table.sources]
+    stem = stems[0]
+    if len(set(stems)) > 1:  # what the files' names have in common, at either end
+        head = re.sub(r"[-_ \d]+$", "", os.path.commonprefix(stems))
+        tail = re.sub(r"^[^-_ ]*", "", os.path.commonprefix([stem[::-1] for stem in stems])[::-1])
+        stem = (head + tail).strip("-_ ") or stem
+    chosen = [*options.where.values(), *([label_of(options.price)] if options.price else [])]
+    chosen = [word for word in chosen if word.lower() != PRICE]
+    return stem + (f" ({', '.join(chosen)})" if chosen else "")
+
+
+def _joined(periods: Sequence[Candidate], columns: Columns) -> Series:
+    """The files that hold the price, at the finest of their steps. The later file wins."""
+    pieces = []
+    for price in periods:
+        drivers = [c for c in candidates([price.part]) if c.column != price.column]
+        names = {price.column: PRICE} | {c.column: columns.add(c, shared=True) for c in drivers}
+        pieces.append(
+            replace(price.part.series, frame=price.part.series.frame[[*names]].rename(columns=names))
+        )
+    if len(pieces) == 1:
+        return pieces[0]
+    finest = min(pieces, key=lambda piece: (piece.step.days, piece.frame.index.tz is None))
+    index = covering(finest.frame.index, finest.step, pieces, back=True)
+    frame = pd.DataFrame(index=index, columns=[PRICE, *columns.labels], dtype=float)
+    for piece in pieces:
+        frame.update(onto(piece, index, finest.step, piece.frame.columns))
+    return Series(frame, finest.step)
+
+
+def _blend_note(part: Part, series: Series, observed: bool) -> str:
+    if part.series.step.days < series.step.days:
+        return f"{part.table.name}: values every {part.series.step} are averaged to {series.step}."
+    how = "carried forward from the end of" if observed else "repeated over"
+    return f"{part.table.name}: each value is {how} its {part.series.step.noun}."
+
+
+def _with_drivers(series: Series, parts: Sequence[Part], columns: Columns, notes: list[str]) -> pd.DataFrame:
+    step, frame = series.step, series.frame
+    others: dict[Part, Series] = {}
+    for part in parts:
+        twins = [other for other in others if _apart(other, part)]
+        names = {c.column: columns.add(c, shared=bool(twins)) for c in candidates([part])}
+        others[part] = replace(part.series, frame=part.series.frame[[*names]].rename(columns=names))
+    ahead = columns.ahead
+    reaching = [other for other in others.values() if other.frame.columns.isin(ahead).any()]
+    index = covering(frame.index, step, reaching, back=False)
+    frame = frame.reindex(index[: len(frame) + max(step.steps_in(_AHEAD_DAYS), 12)])
+    for part, other in others.items():
+        blended = onto(other, frame.index, step, ahead).dropna(axis=1, how="all")
+        if blended.empty:
+            notes.append(f"{part.table.name} is left out: it does not cover the prices' dates.")
+        elif other.step != step:
+            notes.append(_blend_note(part, series, not blended.columns.isin(ahead).all()))
+        for name, column in blended.items():
+            frame[name] = column.fillna(frame[name]) if name in frame else column
+    return frame
+
+
+def _apart(first: Part, second: Part) -> bool:
+    spans = [part.series.frame.index[[0, -1]].tz_localize(None) for part in (first, second)]
+    return max(span[0] for span in spans) >= min(span[1] for span in spans) - pd.Timedelta(days=1)
+
+
+def assemble(
+    periods: Sequence[Candidate], parts: Sequence[Part], options: ReadOptions, notes: list[str]
+) -> Market:
+    price, columns = periods[0], Columns(options.known_ahead)
+    series = _joined(periods, columns)
+    drivers = [part for part in parts if all(part is not period.part for period in periods)]
+    frame = _with_drivers(series, drivers, columns, notes) if drivers else series.frame
+    country = country_of(price.part.table, price.column)
+    if not country or COUNTRY_OF_ZONE.get(options.timezone or "", "").startswith(f"{country}-"):
+        country = COUNTRY_OF_ZONE.get(options.timezone or "")
+    return Market(
+        frame,
+        series.step,
+        _name(price, options),
+        price.unit,
+        tuple(name for name in columns.ahead if name in frame),
+        {name: unit for name, unit in columns.units.items() if unit and name in frame},
+        {name: label for name, label in columns.labels.items() if name in frame},
+        country,
+        source=_choices(price, options),
+    )

@@ -1,0 +1,172 @@
+"""Time axis: the instant of each row."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.reading import words
+from epfcore.reading.clock_changes import LocalTimes, usual_gap
+from epfcore.reading.dates import DAY
+from epfcore.reading.options import NO_ZONE, Question, ReadOptions
+from epfcore.reading.places import CHANGING_ZONES, ZONE_OF_COUNTRY
+from epfcore.reading.stamps import HOUR, Stamps, read_stamps
+from epfcore.reading.table import Table
+from epfcore.reading.time_columns import TimeColumns
+from epfcore.reading.zones import CENTRAL_EUROPE, offsets_at, zone_in, zone_label, zone_of_offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    instants: np.ndarray
+    """Seconds since 1970, in UTC if there is a zone. NaN for a row that has no place."""
+    zone: str | None = None
+    ends: bool = False
+    lengths: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Placer:
+    """Decides on the zone and on start or end stamps, adding to `notes` what it had to assume."""
+
+    table: Table
+    time: TimeColumns
+    options: ReadOptions
+    country: str | None
+    notes: list[str]
+
+    @property
+    def chosen(self) -> str | None:
+        return None if self.options.timezone == NO_ZONE else self.options.timezone
+
+    def stated(self) -> str | None:
+        """The zone in the time's heading, or in a title line about times that is not the export's own time."""
+        about = r"\b(times?|hours|zone|timezone|zeit\w*)\b|^\W*\w{3,4}\W*$|^\w+/\w+$"
+        titles = [c for c in self.table.title if re.search(about, c, re.I) and not re.search(r"\d:\d\d:", c)]
+        texts = [self.time.heading, *(title for title in titles if not words.PUBLISHED(title))]
+        zone = next(filter(None, map(zone_in, texts)), None)
+        usual = self.table.operator.zone
+        return usual if zone == CENTRAL_EUROPE and usual and self._alike(zone, usual) else zone
+
+    @staticmethod
+    def _alike(zone: str, other: str) -> bool:
+        seasons = np.array([1.705e9, 1.72e9])
+        return bool((offsets_at(seasons, zone) == offsets_at(seasons, other)).all())
+
+    def ends(self, stamps: Stamps, gap: float) -> bool:
+        if stamps.length is not None or stamps.ranged:
+            return False
+        if self.options.stamps:
+            return self.options.stamps == "end"
+        heading, wall = self.time.clock or self.time.heading, stamps.wall
+        if words.START(heading) or words.END(heading):
+            return not words.START(heading)
+        if (
+            gap <= self.table.operator.ends_up_to * 60
+            or (stamps.clock == DAY).sum() > (stamps.clock == 0).sum()
+        ):
+            return True
+        if wall.min() % DAY == gap and wall.max() % DAY == 0 and np.isnan(stamps.offset).all():
+            if self.stated() != "UTC":
+                self.notes.append("Times run from one step past midnight to midnight: read as interval ends.")
+                return True
+        return False
+
+    def _by_clock_changes(self, local: LocalTimes, least: float) -> str | None:
+        """The zone whose clock changes a file shows."""
+        if not local.flaws(None):
+            return None
+        likely = [ZONE_OF_COUNTRY[self.country]] if self.country in ZONE_OF_COUNTRY else []
+        evidence = {zone: local.evidence(zone) for zone in [*likely, *CHANGING_ZONES]}
+        best = [zone for zone, amount in evidence.items() if least <= amount == max(evidence.values())]
+        if not best:
+            return None
+        half_hours = local.stamps.length is not None and local.stamps.length[0] == HOUR / 2
+        if best[0] in likely or len(best) == 1 or CENTRAL_EUROPE in best:
+            zone = "Europe/London" if half_hours and "Europe/London" in best and not likely else best[0]
+            self.notes.append(f"No time zone is named. The clock changes fit {zone_label(zone)}; check that.")
+            return zone
+        if self.options.timezone == NO_ZONE or (local.stamps.length is None and evidence[best[0]] <= 1):
+            return None
+        raise Question("The clocks change, but several time zones change on those days.", "timezone", best)
+
+    def _clock_zone(self, local: LocalTimes) -> str | None:
+        """The zone of times that have no offsets."""
+        if self.options.clock:
+            return self.options.clock
+        zone = self.stated() or self.table.operator.zone
+        if zone is None:
+            return self.chosen or self._by_clock_changes(local, 0.5)
+        if zone.startswith("Etc/"):  # "EST" is often said of a clock that does change
+            winter = np.array([1.705e9])
+            twins = [z for z in CHANGING_ZONES if offsets_at(winter, z) == offsets_at(winter, zone)]
+            return next((twin for twin in twins if local.evidence(twin) >= 1), zone)
+        if not self.chosen and local.evidence(zone) <= -2:
+            self.notes.append("Every day has 24 hours, even when the clocks change, so no time zone is set.")
+            return None
+        return zone
+
+    def _by_offsets(self, local: LocalTimes) -> tuple[np.ndarray, str]:
+        stamps = local.stamps
+        instants, given = stamps.wall - stamps.offset, ~np.isnan(stamps.offset)
+        hints = (self.table.zone, self.table.operator.zone, ZONE_OF_COUNTRY.get(self.country or ""))
+        named = [zone for zone in (self.options.clock, *hints) if zone]
+        if not (stamps.offset[given] != 0).any() and given.all():
+            named = []
+        zone = zone_of_offsets(instants[given], stamps.offset[given], named, given.mean() < 0.99)
+        odd = given & (offsets_at(np.where(given, instants, 0), zone) != stamps.offset)
+        if given.all() and not odd.any():
+            return instants, zone
+        by_clock = local.instants(zone)
+        kept, mended = np.where(given, instants, by_clock), np.where(given & ~odd, instants, by_clock)
+        if odd.mean() < 0.02 and pd.Series(mended).nunique() > pd.Series(kept).nunique():
+            self.notes.append(f"{odd.sum():,} rows have a wrong UTC offset; their clock times were used.")
+            return mended, zone
+        return kept, zone
+
+    def _market_zone(self, zone: str | None, instants: np.ndarray, rows: np.ndarray) -> str | None:
+        """A file in UTC may say elsewhere which clock its market keeps."""
+        if self.chosen or zone != "UTC":
+            return self.chosen or zone
+        if self.time.local and not self.table.operator.zone:
+            beside = read_stamps(self.table, self.time.local, self.options).take(rows)
+            offsets = beside.wall - instants
+            sound = (abs(offsets) <= 14 * HOUR) & (offsets % 900 == 0)
+            if sound.mean() > 0.9:
+                hints = filter(
+                    None, [zone_in(self.time.local.heading), ZONE_OF_COUNTRY.get(self.country or "")]
+                )
+                return zone_of_offsets(instants[sound], offsets[sound], hints, False)
+        return self.table.operator.zone or zone
+
+    def place(self, stamps: Stamps, values: np.ndarray, rows: np.ndarray) -> Axis:
+        """`stamps` and `values` are those of the table's `rows`."""
+        gap = usual_gap(stamps.wall)
+        if stamps.length is None and (gap >= 23 * HOUR or not stamps.clock.any()):
+            # Local midnight in Europe is late on the day before in UTC.
+            early = (stamps.offset == 0) & np.isin(stamps.clock, (22 * HOUR, 23 * HOUR))
+            return Axis(stamps.day + DAY * early)
+        local = LocalTimes(stamps, values, self.ends(stamps, gap))
+        zone: str | None
+        if np.isnan(stamps.offset).all():
+            zone = self._clock_zone(local)
+            instants = local.instants(zone)
+        elif np.ptp(stamps.offset) == 0 and (zone := self._mislabelled(local)):
+            instants = local.instants(zone)
+        else:
+            instants, zone = self._by_offsets(local)
+        if np.isnan(instants).all():
+            raise SpotlensError("None of its times exists on that clock. Check the time zone.")
+        return Axis(instants, self._market_zone(zone, instants, rows), local.ends, stamps.length)
+
+    def _mislabelled(self, local: LocalTimes) -> str | None:
+        """Local times that all carry one offset, such as a "Z", give themselves away by repeating an hour."""
+        if not pd.Series(local.stamps.wall).duplicated().any():
+            return None
+        if self.chosen:
+            return self.chosen if local.evidence(self.chosen) >= 2 else None
+        return self._by_clock_changes(local, 2)

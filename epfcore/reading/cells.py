@@ -1,0 +1,105 @@
+"""Columns of text, and what a single cell looks like."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from itertools import islice, zip_longest
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epfcore.reading.clocks import read_clock
+from epfcore.reading.dates import date_readings, split_stamp
+from epfcore.reading.numerals import is_missing, read_number
+
+Column = pa.Array
+"""Trimmed text without nulls."""
+Kind = Literal["empty", "number", "time", "text"]
+
+
+@lru_cache(maxsize=2**14)
+def kind(cell: str) -> Kind:
+    if is_missing(cell):
+        return "empty"
+    if len(cell) > 90 or not re.search(r"\d", cell):
+        return "text"
+    if re.fullmatch(r"-?\d+([.,]\d+)?", cell):
+        return "number"
+    date, clock = split_stamp(cell)
+    if date_readings(date) or (not date and read_clock(clock)):
+        return "time"
+    if not np.isnan(read_number(cell, ".")):
+        return "number"
+    return "time" if read_clock(cell) else "text"
+
+
+def tidy(column: pa.Array | pa.ChunkedArray) -> Column:
+    """Trim cells, and turn full-width characters and no-break spaces into plain ones."""
+    if isinstance(column, pa.ChunkedArray):
+        column = column.combine_chunks()
+    if pc.all(pc.string_is_ascii(column)).as_py() is False:
+        coded = column.dictionary_encode()
+        plain = [unicodedata.normalize("NFKC", cell) for cell in coded.dictionary.to_pylist()]
+        column = texts(plain).take(coded.indices)
+    return pc.utf8_trim(column, " \t\r\n\ufeff\u200b\u200e\x1a").fill_null("")
+
+
+def texts(cells: Sequence[str]) -> Column:
+    return pa.array(cells, pa.string())
+
+
+def to_columns(rows: Iterable[Sequence[str]], check: Callable[[int], None]) -> list[Column]:
+    """Rows of any lengths as columns of one length. `check` is told the count of cells as it grows."""
+    rows, count = iter(rows), 0
+    pieces: list[list[Column]] = []
+    while block := list(islice(rows, 500)):
+        width = max(len(pieces), *map(len, block))
+        check(width * (count + len(block)))
+        pieces += [[pa.repeat("", count)] for _ in range(width - len(pieces))]
+        for column, cells in zip_longest(pieces, zip_longest(*block, fillvalue="")):
+            column.append(texts(cells or [""] * len(block)))
+        count += len(block)
+    return [tidy(pa.concat_arrays(pieces.pop(0))) for _ in range(len(pieces))]
+
+
+def coded(column: Column) -> tuple[np.ndarray, list[str]]:
+    """Each cell's number among the distinct values, and those values."""
+    encoded = column.dictionary_encode()
+    return encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+
+
+def each(column: Column, function: Callable[[str], object]) -> np.ndarray:
+    """A function of every cell, worked out once for each distinct value."""
+    codes, values = coded(column)
+    return np.array([function(value) for value in values])[codes]
+
+
+def spread(count: int, size: int) -> np.ndarray:
+    """Positions from all over a column, at no fixed stride that a day's rows could fall in with."""
+    return np.unique((np.arange(size) * 0.6180339887 % 1 * count).astype(int))[:count]
+
+
+def sample(column: Column, size: int = 60) -> list[str]:
+    """Cells from all over a column, leaving out the missing ones."""
+    filled = column.filter(pc.not_equal(column, ""))
+    cells = [cell for cell in filled.take(spread(len(filled), size)).to_pylist() if not is_missing(cell)]
+    return cells or [cell for cell in filled.unique()[:size].to_pylist() if not is_missing(cell)]
+
+
+def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    return sum(bool(test(cell)) for cell in cells) > 0.6 * len(cells)
+
+
+def combined(columns: Iterable[Column | np.ndarray]) -> np.ndarray:
+    """One number from 0 up for each distinct combination of cells."""
+    codes = np.zeros(1, np.int64)
+    for column in columns:
+        encoded = (pa.array(column) if isinstance(column, np.ndarray) else column).dictionary_encode()
+        pairs = codes * len(encoded.dictionary) + encoded.indices.to_numpy()
+        codes = pa.array(pairs).dictionary_encode().indices.to_numpy().astype(np.int64)
+    return codes

@@ -1,0 +1,37 @@
+"""A market as tidy CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epfcore.market import PRICE, Market
+
+
+def _times(market: Market) -> pa.Array:
+    wall = market.index.tz_localize(None).as_unit("s")
+    text = pc.replace_substring(pa.array(wall).cast(pa.string()), " ", "T")
+    if market.index.tz is None:
+        return text
+    minutes = pa.array((wall.asi8 - market.index.as_unit("s").asi8) // 60).dictionary_encode()
+    offsets = [
+        f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes.dictionary.to_pylist()
+    ]
+    return pc.binary_join_element_wise(text, pa.array(offsets).take(minutes.indices), "")
+
+
+def to_csv(market: Market) -> str:
+    """Interval starts in ISO 8601, then the price and the drivers. What is missing is blank."""
+    names = [PRICE, *market.drivers]
+    header = io.StringIO()
+    inert = [re.sub(r"^(?=[-=+@])", "'", name) for name in names]  # so that no spreadsheet runs a heading
+    csv.writer(header, lineterminator="\n").writerow(["time", *inert])
+    columns = [
+        pa.array(market.frame[name], pa.float64(), from_pandas=True).cast(pa.string()) for name in names
+    ]
+    rows = pc.binary_join_element_wise(_times(market), *columns, ",", null_handling="replace")
+    return header.getvalue() + "\n".join(rows.to_pylist()) + "\n"

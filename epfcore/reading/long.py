@@ -1,0 +1,117 @@
+"""Series: choosing rows from a table that holds several zones, nodes, quantities or revisions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from epfcore.reading import words
+from epfcore.reading.cells import combined, each, kind, mostly
+from epfcore.reading.options import Question, ReadOptions
+from epfcore.reading.table import Table
+from epfcore.reading.time_columns import TimeColumns
+from epfcore.reading.values import value_columns
+
+MOST_QUANTITIES = 30
+
+
+def values_of(table: Table, column: str, time: TimeColumns) -> list[str]:
+    """A column's distinct values in rows that have a time, which footers do not."""
+    cells = table.columns[column]
+    dated = each(table.columns[time.clock or time.date[0]][-20:], lambda c: kind(c) in ("time", "number"))
+    cells = cells.filter(np.r_[np.ones(len(cells) - len(dated), bool), dated])
+    return sorted(cells.unique().to_pylist())
+
+
+def _plain(value: str) -> str:
+    return value.strip().casefold().removesuffix(".0")
+
+
+def keep_chosen(table: Table, where: Mapping[str, str], time: TimeColumns) -> Table:
+    """The rows that the user chose, and of those the ones that the operator's files are usually read for."""
+    for name, value in where.items():
+        if column := table.find(name):
+            rows = each(table.columns[column], lambda cell, value=value: _plain(cell) == _plain(value))  # type: ignore[misc]
+            if not rows.any():
+                choices = values_of(table, column, time)
+                raise Question(f"No row has '{value}' as its '{column}'.", "where", choices, name)
+            table = table.take(rows)
+    current = {name: "true|yes|y|1|" for name in table.columns if words.CURRENT(name)}
+    for name, pattern in {**table.operator.where, **current}.items():
+        if column := table.find(name):
+            rows = each(table.columns[column], lambda cell, p=pattern: bool(re.fullmatch(p, words.key(cell))))  # type: ignore[misc]
+            table = table.take(rows) if 0 < rows.sum() < len(rows) else table
+    return table
+
+
+def _may_be_key(table: Table, name: str, copies: int) -> bool:
+    if words.REVISION(name) or name == table.value:
+        return False
+    cells = table.samples[name]
+    if not mostly(cells, lambda cell: kind(cell) == "number"):
+        return True
+    whole = all(cell.removesuffix(".0").isdigit() for cell in cells)
+    few = len(table.columns[name].unique()) <= 2 * copies
+    return whole and few and not words.PRICE(name) and not words.QUANTITY(name)
+
+
+def key_columns(table: Table, time: TimeColumns, given: tuple[str, ...] = ()) -> list[str]:
+    """The columns that tell rows of the same time apart, the most telling first."""
+    times = combined(table.columns[name] for name in (*time.names, *given))
+    distinct = times.max() + 1
+    repeats = min(0.1 * distinct, 12 + 0.001 * distinct)  # as many as clock changes could explain
+    if len(table) - distinct <= repeats:
+        return []
+    copies = np.bincount(times).max()
+    names = [name for name in table.samples if name not in time.spare and _may_be_key(table, name, copies)]
+    gains = {name: combined([times, table.columns[name]]).max() + 1 - distinct for name in names}
+
+    def merit(name: str) -> tuple[bool, bool, int, int]:
+        return not words.PLACE(name), words.CODE(name), -gains[name], len(name)
+
+    return sorted((name for name in names if gains[name] > repeats), key=merit)
+
+
+def _names_quantities(table: Table, column: str, options: ReadOptions) -> bool:
+    names = table.columns[column].unique()[: MOST_QUANTITIES + 1].to_pylist()
+    if options.price and words.key(options.price) in map(words.key, names):
+        return len(names) <= MOST_QUANTITIES
+    known = sum(words.PRICE(name) or words.QUANTITY(name) for name in names)
+    return len(names) <= MOST_QUANTITIES and known > (len(names) / 2 if words.PLACE(column) else 0)
+
+
+def _rival_sources(table: Table, time: TimeColumns, values: list[str]) -> bool:
+    """Files or sheets that cover the same times with other values are different series, not revisions."""
+    if len(table.sources) == 1:
+        return False
+    times = combined(table.columns[name] for name in time.names)
+    versions = combined([times, *(table.columns[name] for name in values[:3])])
+    revised = any(words.REVISION(name) or words.PUBLISHED(name) for name in table.samples)
+    return not revised and min(versions.max(), combined([times, table.origins]).max()) > 1.5 * times.max()
+
+
+def separate(table: Table, time: TimeColumns, options: ReadOptions) -> list[Table]:
+    """Tables with one row for each time. Asks where the user has to choose."""
+    keys = key_columns(table, time)
+    values = value_columns(table, {*time.spare, *keys})
+    lone = len(values) == 1 and not words.PRICE(values[0])
+    quantity = next((name for name in keys if lone and _names_quantities(table, name, options)), None)
+    if keys := key_columns(table, time, (quantity,)) if quantity else keys:
+        choices = values_of(table, keys[0], time)
+        raise Question(
+            f"It holds {len(choices):,} series, one for each '{keys[0]}'.", "where", choices, keys[0]
+        )
+    if quantity:
+        tables = []
+        for name in filter(None, table.columns[quantity].unique().to_pylist()):
+            rows = table.take(each(table.columns[quantity], name.__eq__))
+            name = f"{name} value" if name in rows.columns else name
+            columns = {name if old == values[0] else old: column for old, column in rows.columns.items()}
+            tables.append(replace(rows, columns=columns, value=name, optional=True))
+        return tables
+    if _rival_sources(table, time, values):
+        return [replace(table.take(table.origins == n), rival=True) for n in range(len(table.sources))]
+    return [table]

@@ -1,0 +1,163 @@
+"""Series: which column is the price."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epfcore.errors import SpotlensError
+from epfcore.reading import words
+from epfcore.reading.options import Question, listed
+from epfcore.reading.parts import Part, constants
+from epfcore.reading.units import price_unit, unit_in, without_unit
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    part: Part
+    column: str
+
+    @property
+    def values(self) -> pd.Series:
+        return self.part.series.frame[self.column]
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.part.stem}: {self.column}"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.column} {self.part.table.units.get(self.column, '')}"
+
+    @property
+    def unit(self) -> str:
+        """From the heading, a column of currencies, the title or the operator, whichever says most."""
+        table = self.part.table
+        beside = [cell for cell in constants(table).values() if not without_unit(cell)]
+        stated = [unit for text in (self.heading, *beside, *table.title) if (unit := price_unit(text))]
+        unit, usual = (
+            next((u for u in stated if "/" in u and u.startswith(stated[0])), ""),
+            table.operator.unit,
+        )
+        unit = unit or next(iter(stated), usual)
+        if usual and "/" not in unit:
+            unit += usual[3:]
+        return unit.replace("$", usual[:3]) if usual[2:3] == "D" else unit
+
+    @property
+    def merit(self) -> int:
+        """Above 0 for what is called a price, below for what is called something else."""
+        name, table = self.column, self.part.table
+        if re.fullmatch(table.operator.price or "price", words.key(name)) or words.key(name) == "price":
+            return 5
+        money = bool(price_unit(self.heading))
+        if words.NOT_THE_PRICE(name):
+            return int(money or words.PRICE(name)) or -1
+        if words.PRICE(name) and (money or not unit_in(self.heading)):
+            return 4
+        if not money and (words.QUANTITY(name) or unit_in(self.heading)):
+            return -1
+        return 3 if money else 2 if words.MARKET(name) else 0
+
+    def agrees_with(self, other: Candidate) -> bool:
+        """Equal wherever both have values, but for a few revisions."""
+        both = self.values.dropna().align(other.values.dropna(), join="inner")
+        return bool(np.isclose(*both).sum() >= 0.9 * len(both[0]))
+
+
+def candidates(parts: Sequence[Part]) -> list[Candidate]:
+    return [Candidate(part, name) for part in parts for name, n in part.series.frame.count().items() if n]
+
+
+def display_names(found: Sequence[Candidate]) -> list[str]:
+    """Each column's name, with that of its file or sheet where another has the same."""
+    keys = [words.key(candidate.column) for candidate in found]
+    return [c.full_name if keys.count(key) > 1 else c.column for c, key in zip(found, keys, strict=True)]
+
+
+def _named(found: list[Candidate], name: str) -> list[Candidate]:
+    wanted = words.key(name)
+    for test in (
+        lambda c: name in (c.column, c.full_name),
+        lambda c: wanted in (words.key(c.column), words.key(c.full_name)),
+        lambda c: wanted == words.key(without_unit(c.column)),
+        lambda c: re.search(rf"(?<!\w){re.escape(words.fold(name))}(?!\w)", words.fold(c.column)),
+    ):
+        if matching := list(filter(test, found)):
+            return matching
+    return []
+
+
+def _likeliest(found: list[Candidate]) -> list[Candidate]:
+    """Each table's best columns, for the tables that have anything like a price."""
+    tops: dict[Part, int] = {}
+    for candidate in found:
+        tops[candidate.part] = max(tops.get(candidate.part, -1), candidate.merit)
+    least = min(max(tops.values()), 2)
+    if least < 0:
+        raise SpotlensError(
+            f"{found[0].part.table.name} has no prices, only {listed(c.column for c in found)}. "
+            "Add the file with the prices, or name their column with --price."
+        )
+    return [c for c in found if c.merit == tops[c.part] >= least]
+
+
+def _same_in_other_money(found: list[Candidate]) -> bool:
+    return len({words.key(without_unit(c.column)) for c in found}) == 1 and len(found) == len(
+        {c.unit for c in found}
+    )
+
+
+def _continues(first: Candidate, other: Candidate) -> bool:
+    """Another period of the same price, in a file with other headings."""
+    a, b = first.part.series, other.part.series
+    if (
+        first.part is other.part
+        or other.part.table.rival
+        or first.part.table.sources == other.part.table.sources
+    ):
+        return False
+    if a.step.intraday != b.step.intraday or not (a.step.intraday or a.step == b.step):
+        return False
+    days = [set(c.values.dropna().index.tz_localize(None).normalize().unique()) for c in (first, other)]
+    apart = len(days[0] & days[1]) <= min(map(len, days)) / 2
+    return apart or (a.step == b.step and a.frame.index.tz == b.frame.index.tz and first.agrees_with(other))
+
+
+def _rank(candidate: Candidate) -> tuple[bool, bool, bool, float]:
+    """Among files that all have prices: not a fuel's, then by name, then the finest."""
+    stem, step = candidate.part.stem, candidate.part.series.step
+    other = words.NOT_THE_PRICE(stem) or (words.QUANTITY(stem) and not words.PRICE(stem))
+    unnamed = candidate.merit < 2 and not words.PRICE(stem)
+    return (
+        (other and candidate.merit < 5) or (other and not step.intraday),
+        unnamed,
+        not step.intraday,
+        max(step.days, 1),
+    )
+
+
+def choose_price(found: list[Candidate], name: str | None) -> list[Candidate]:
+    """The price's column, followed by those that hold other periods of it."""
+    names = dict(zip(found, display_names(found), strict=True))
+    best = _likeliest(found) if name is None else _named(found, name)
+    if not best:
+        raise Question(
+            f"{found[0].part.table.name}: there are no numbers under '{name}'.", "price", names.values()
+        )
+    top = min(map(_rank, best))
+    first, *others = (candidate for candidate in best if _rank(candidate) == top)
+    twins = [c for c in others if c.part is first.part]
+    if all(c.agrees_with(first) for c in twins) or _same_in_other_money([first, *twins]):
+        others = [c for c in others if c not in twins]
+    periods = [c for c in best if _continues(first, c) and sum(b.part is c.part for b in best) == 1]
+    if rivals := [c for c in others if c not in periods]:
+        choices = [names[candidate] for candidate in (first, *rivals)]
+        raise Question(f"{first.part.table.name}: several columns could be the price.", "price", choices)
+    if len(units := {c.unit for c in (first, *periods) if "/" in c.unit}) > 1:
+        raise SpotlensError(f"The files give prices in {listed(sorted(units))}. Export them in one unit.")
+    return [first, *periods]

@@ -1,0 +1,94 @@
+"""Table: named columns of text, with what the file says about them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from epfcore.reading.cells import Column, sample
+from epfcore.reading.operators import UNKNOWN, Operator
+from epfcore.reading.words import key
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sources: tuple[str, ...]
+    """The files and sheets that the rows came from."""
+    columns: Mapping[str, Column]
+    lines: np.ndarray
+    origins: np.ndarray
+    """Each row's line, and its place in `sources`."""
+    form: str = ""
+    title: tuple[str, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)
+    operator: Operator = UNKNOWN
+    decimal: str | None = None
+    zone: str | None = None
+    optional: bool = False
+    """One of several sheets or packed files, so it may be left out if it is not a series."""
+    value: str | None = None
+    """The only column of values, in a table that had times as its headings."""
+    rival: bool = False
+    """Another file or sheet has the same headings and times, but other values."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def name(self) -> str:
+        return self.sources[0] + (f" and {len(self.sources) - 1} more" if len(self.sources) > 1 else "")
+
+    @cached_property
+    def samples(self) -> dict[str, list[str]]:
+        """Some cells of each column that has any."""
+        return {name: cells for name, column in self.columns.items() if (cells := sample(column))}
+
+    def find(self, name: str) -> str | None:
+        """A column by its name in any letter case."""
+        return name if name in self.columns else next((c for c in self.columns if key(c) == key(name)), None)
+
+    def place(self, row: int) -> str:
+        source = f" of {self.sources[self.origins[row]]}" if len(self.sources) > 1 else ""
+        return f"line {self.lines[row]}{source}"
+
+    def take(self, rows: np.ndarray) -> Table:
+        """The rows at some positions, or under a mask."""
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        used, origins = np.unique(self.origins[rows], return_inverse=True)
+        return replace(
+            self,
+            sources=tuple(self.sources[origin] for origin in used) or self.sources,
+            columns={name: column.take(rows) for name, column in self.columns.items()},
+            lines=self.lines[rows],
+            origins=origins,
+        )
+
+
+def _stack(tables: Sequence[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    columns = {
+        name: pa.concat_arrays([table.columns[table.find(name) or name] for table in tables])
+        for name in tables[0].columns
+    }
+    return replace(
+        tables[0],
+        sources=tuple(table.name for table in tables),
+        columns=columns,
+        lines=np.concatenate([table.lines for table in tables]),
+        origins=np.repeat(np.arange(len(tables)), [len(table) for table in tables]),
+        optional=all(table.optional for table in tables),
+    )
+
+
+def stack_alike(tables: Sequence[Table]) -> list[Table]:
+    """Join tables with the same headings, so that dates, clock changes and marks are judged on them all."""
+    groups: dict[object, list[Table]] = {}
+    for table in tables:
+        likeness = (frozenset(map(key, table.columns)), table.operator.name, *sorted(table.units.values()))
+        groups.setdefault((likeness, table.decimal, table.zone), []).append(table)
+    return [_stack(group) for group in groups.values()]

@@ -1,0 +1,197 @@
+"""Time axis: which columns give the time."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epfcore.errors import SpotlensError
+from epfcore.reading import words
+from epfcore.reading.cells import combined, kind, mostly
+from epfcore.reading.clocks import read_clock, read_offset, read_period
+from epfcore.reading.dates import date_readings, month_number, split_stamp
+from epfcore.reading.numerals import read_number
+from epfcore.reading.options import listed
+from epfcore.reading.table import Table
+from epfcore.reading.units import unit_in
+
+SERIALS = (15_000, 80_000)
+"""Spreadsheet day counts, from 1941 to 2119."""
+PERIODS_A_DAY = {24: (23, 25), 48: (46, 50), 96: (92, 100), 288: (276, 300)}
+_PARTS = {
+    "year": (words.YEAR, 1900, 2200),
+    "month": (words.MONTH, 1, 12),
+    "minute": (words.MINUTE, 0, 59),
+    "period": (lambda name: words.HOUR(name) or words.PERIOD(name), 0, 300),
+    "day": (words.DAY, 1, 31),
+}
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    date: tuple[str, ...]
+    """One column of dates or stamps, or those of the year, month and day."""
+    clock: str | None = None
+    within: str | None = None
+    """Minutes, or the number of an interval within the hour."""
+    flag: str | None = None
+    offset: str | None = None
+    local: TimeColumns | None = None
+    """The same times on the market's clock, where these are in UTC."""
+    spare: frozenset[str] = frozenset()
+    """All columns about time, used or not."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.date, *filter(None, (self.clock, self.within, self.flag, self.offset)))
+
+    @property
+    def heading(self) -> str:
+        return " ".join((*self.date, self.clock or ""))
+
+
+def _numeric_role(name: str, cells: list[str], timely: bool) -> str | None:
+    if words.PRICE(name) or words.QUANTITY(name) or unit_in(name):
+        return None
+    values = np.array([read_number(cell, ".") for cell in cells if kind(cell) == "number"])
+    low, high, whole = values.min(), values.max(), bool((values % 1 == 0).all())
+    for role, (named, least, most) in _PARTS.items():
+        if whole and named(name) and least <= low and high <= most and not words.CALENDAR(name):
+            return role
+    if (words.HOUR(name) or words.PERIOD(name)) and low >= 0 and not re.search(r"\d", name):
+        if high <= 24 or (whole and high <= 2400 and (values % 100 < 60).all()):
+            return "clock"
+    dated = mostly(cells, lambda cell: date_readings(split_stamp(cell.removesuffix(".0"))[0]))
+    if dated and (timely or (19e6 < low < high < 22e6 and not words.CODE(name))):
+        return "stamp" if low > 1e9 else "date"
+    if timely and (SERIALS[0] < low <= high < SERIALS[1] or low > 3e8):
+        return "date" if whole and high < SERIALS[1] else "stamp"
+    return None
+
+
+def _role(name: str, cells: list[str], timely: bool) -> str | None:
+    if words.REPEAT(name) and len(set(cells)) < 4:
+        return "flag"
+    if mostly(cells, lambda cell: kind(cell) == "number"):
+        return _numeric_role(name, cells, timely)
+    if mostly(cells, lambda cell: kind(cell) == "time" and date_readings(split_stamp(cell)[0])):
+        clocks = {(read_clock(split_stamp(cell)[1]) or [0])[0] for cell in cells}
+        return "stamp" if len(clocks) > 2 else "date"
+    if mostly(cells, read_period) and (words.HOUR(name) or words.PERIOD(name) or words.HOUR(cells[0])):
+        return "period"
+    if mostly(cells, lambda cell: kind(cell) == "time"):
+        return "clock"
+    if mostly(cells, month_number):
+        return "month"
+    zoned = len(set(cells)) > 1 or re.search("time ?zone|tz|offset", words.fold(name))
+    return "offset" if zoned and not any(math.isnan(read_offset(cell)) for cell in cells) else None
+
+
+def _roles(table: Table, chosen: Sequence[str] = ()) -> dict[str, list[str]]:
+    roles = defaultdict(list)
+    for place, (name, cells) in enumerate(table.samples.items()):
+        timely = name in chosen or words.TIME(name) or (place == 0 and not words.CODE(name))
+        if name != table.value and (role := _role(name, cells, timely)):
+            roles[role].append(name)
+    first = list(table.samples)[:3]
+    if [words.fold(name) for name in first] == ["column 1", "column 2", "column 3"]:
+        parts = list(zip(("year", "month", "day"), first, strict=True))
+        if all(
+            _numeric_role(role, table.samples[n], False) == role for role, n in parts if _numeric(table, n)
+        ):
+            roles |= {role: [name] for role, name in parts} | {"date": []} if _numeric(table, *first) else {}
+    return roles
+
+
+def _numeric(table: Table, *names: str) -> bool:
+    return all(mostly(table.samples[name], lambda cell: kind(cell) == "number") for name in names)
+
+
+def has_dates(table: Table) -> bool:
+    roles = _roles(table)
+    dated = [name for name in roles["stamp"] + roles["date"] + roles["year"] if not words.PUBLISHED(name)]
+    return bool(dated) or not (roles["clock"] or roles["period"])
+
+
+def _count(table: Table, *names: str) -> int:
+    return int(combined(table.columns[name] for name in names).max()) + 1
+
+
+def _counts_periods(table: Table, name: str) -> bool:
+    """Whatever its heading, a column that runs from 1 to 24, 48 or 96 numbers the day's periods."""
+    cells = table.columns[name].unique()[:310].to_pylist()
+    numbers = {period[0] for cell in cells if (period := read_period(cell))}
+    full = any(low <= len(numbers) <= high for low, high in PERIODS_A_DAY.values())
+    return full and len(cells) < len(numbers) + 6 and max(numbers) <= len(numbers) + 1
+
+
+def _clock(table: Table, roles: dict[str, list[str]]) -> tuple[str | None, str | None]:
+    """The column for the time of day, and the one for the part of the hour."""
+    periods = roles["period"] or [
+        name
+        for name in table.samples
+        if not (roles["clock"] or roles["stamp"] or words.PLACE(name) or words.PRICE(name))
+        and name != table.value
+        and _counts_periods(table, name)
+    ]
+    counts = {name: _count(table, name) for name in roles["clock"] + periods if not words.PUBLISHED(name)}
+    fine = [name for name in counts if counts[name] >= 0.85 * max(counts.values())]
+    if not fine:
+        return None, None
+    clock = min(fine, key=lambda name: (not words.HOUR(name) and counts[name] < 13, words.END(name)))
+    if counts[clock] > 27 or clock not in periods:
+        return clock, None
+    inner = [name for name in periods if name != clock and 1 < counts[name] < 14]
+    return clock, next(iter(roles["minute"] + inner), None)
+
+
+def is_utc(heading: str) -> bool:
+    return re.search(r"(utc|gmt|zulu)(?! ?[-+] ?0?[1-9])", words.fold(heading)) is not None
+
+
+def _has_offsets(table: Table, time: TimeColumns) -> bool:
+    clock = read_clock(split_stamp(table.samples[time.date[0]][0])[1], False)
+    return is_utc(time.heading) or bool(clock and not time.clock and not math.isnan(clock.offset))
+
+
+def _candidates(table: Table, roles: dict[str, list[str]]) -> list[TimeColumns]:
+    dates = [(name,) for name in roles["date"]]
+    if roles["year"]:
+        dates.append((roles["year"][0], *roles["month"][:1], *roles["day"][: len(roles["month"][:1])]))
+    clock, within = _clock(table, roles) if dates else (None, None)
+    found = [TimeColumns((name,)) for name in roles["stamp"]] + [TimeColumns(d, clock, within) for d in dates]
+    return [time for time in found if not words.PUBLISHED(time.date[0])] or found
+
+
+def find_time(table: Table, chosen: Sequence[str] = ()) -> TimeColumns:
+    """The finest of a table's times; among equals, the one in UTC, and then the start rather than the end."""
+    chosen = [found for name in chosen if (found := table.find(name))]
+    roles = _roles(table, chosen)
+    spare = frozenset(name for names in roles.values() for name in names)
+    named = chosen or [name for name in roles["stamp"] if words.key(name) == table.operator.time]
+    if named:
+        roles = defaultdict(list, {role: [n for n in names if n in named] for role, names in roles.items()})
+    if not (found := _candidates(table, roles)):
+        raise SpotlensError(
+            f"None of {listed(chosen or table.samples)} holds dates. "
+            "Give a file with a column of times, such as 2024-03-15 18:00."
+        )
+    if len(found) > 1:
+        counts = {time: _count(table, *time.names) for time in found}
+        found = [time for time in found if counts[time] >= 0.9 * max(counts.values())]
+    best = min(found, key=lambda time: (not _has_offsets(table, time), words.END(time.heading)))
+    twins = [
+        t for t in found if not _has_offsets(table, t) and words.END(t.heading) <= words.END(best.heading)
+    ]
+    return replace(
+        best,
+        flag=next(iter(roles["flag"]), None),
+        offset=next(iter(roles["offset"]), None),
+        local=next(iter(twins), None) if _has_offsets(table, best) else None,
+        spare=spare | set(best.names),
+    )

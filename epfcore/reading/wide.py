@@ -1,0 +1,114 @@
+"""Table: layouts with times as headings, turned so that each row is one time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from epfcore.reading import words
+from epfcore.reading.cells import each, kind, mostly, texts
+from epfcore.reading.clocks import read_clock, read_period
+from epfcore.reading.dates import date_readings, month_number, split_stamp
+from epfcore.reading.headings import Head, Row, distinct, title_cells
+from epfcore.reading.numerals import is_missing
+from epfcore.reading.table import Table
+from epfcore.reading.units import unit_in
+
+
+def _periods(row: Row) -> list[int]:
+    found = {i: period[0] for i, cell in enumerate(row) if (period := read_period(cell))}
+    rising = np.diff(list(found.values())) == 1
+    return list(found) if len(found) > 21 and min(found.values()) < 2 and rising.mean() > 0.85 else []
+
+
+def _clocks(row: Row) -> list[int]:
+    found = [i for i, cell in enumerate(row) if kind(cell) == "time" and not _is_date(cell)]
+    return found if len({read_clock(row[i]) for i in found}) > 11 else []
+
+
+def _is_date(cell: str) -> bool:
+    return bool(date_readings(split_stamp(cell)[0]))
+
+
+def _dates(row: Row) -> list[int]:
+    found = [i for i, cell in enumerate(row) if kind(cell) == "time" and _is_date(cell)]
+    if len(found) < 3:  # years, or months such as 202401
+        found = [i for i, cell in enumerate(row) if cell.isdigit() and _is_date(cell)]
+        steps = np.diff([int(row[i]) for i in found])
+        return found if len(found) > 5 and np.mean(abs(steps) == 1) > 0.85 else []
+    return found
+
+
+def _months(row: Row) -> list[int]:
+    found = [i for i, cell in enumerate(row) if month_number(cell)]
+    return found if len(found) == 12 else []
+
+
+_AXES: dict[str, Callable[[Row], list[int]]] = {
+    "Period": _periods,
+    "Time of day": _clocks,
+    "Date": _dates,
+    "Month": _months,
+}
+
+
+def find_wide_head(top: list[Row], header_row: int | None) -> tuple[Head, str, list[int]] | None:
+    """A row of hours, dates or months above numbers: the head, what the times are, and their columns."""
+    for number, row in enumerate(top[:30]):
+        if header_row not in (None, number + 1):
+            continue
+        for axis, find in _AXES.items():
+            places = find(row)
+            below = [
+                cell
+                for later in top[number + 1 :][:9]
+                for i in places[:50]
+                if not is_missing(cell := later[i])
+            ]
+            if mostly(below, lambda cell: kind(cell) == "number"):
+                return Head(list(row), title_cells(top[:number]), number + 1), axis, places
+    return None
+
+
+def _transposed(table: Table, label: str, axis: str, times: list[str], cells: list[pa.Array]) -> Table:
+    """Rows that are series, such as "Price" and "Load", become columns."""
+    rows = zip(table.columns[label].to_pylist(), *(column.to_pylist() for column in cells), strict=True)
+    series = {row: n for n, row in enumerate(rows) if not all(map(is_missing, row[1:]))}
+    names = distinct([axis, *(row[0] for row in series)])
+    columns = dict(zip(names, [texts(times), *(texts(row[1:]) for row in series)], strict=True))
+    stated = next((column for name, column in table.columns.items() if words.key(name)[:4] == "unit"), None)
+    units = [unit_in(stated[n].as_py()) if stated else "" for n in series.values()]
+    first = np.zeros(len(times), int)
+    return replace(
+        table,
+        columns=columns,
+        lines=first + table.lines[0] - 1,
+        origins=first,
+        units=dict(zip(names[1:], units, strict=True)),
+    )
+
+
+def lengthen(table: Table, head: Head, axis: str, places: list[int]) -> Table:
+    names, times = list(table.columns), [head.names[i] for i in places]
+    while axis == "Period" and (spare := places[-1] + 1) < len(names) and not head.names[spare]:
+        # The 25th hour often has no heading.
+        if not 0 < each(table.columns[names[spare]], bool).sum() <= 1 + len(table) / 100:
+            break
+        places, times = [*places, spare], [*times, str((read_period(times[-1]) or [0])[0] + 1)]
+    cells = [table.columns[names[i]] for i in places]
+    beside = [n for i, n in enumerate(names) if i not in places and n in table.samples]
+    labels = [n for n in beside if names.index(n) < places[0] or kind(table.samples[n][0]) != "number"]
+    timed = any(mostly(table.samples[n], lambda cell: kind(cell) != "text") for n in labels)
+    if labels and not timed and len(table) < 2000 and not words.PLACE(labels[0]):
+        return _transposed(table, labels[0], axis, times, cells)
+    *_, axis, value = distinct([*labels, axis, "Value" if "value" not in map(words.key, labels) else "Price"])
+    rows, across = np.divmod(np.arange(len(table) * len(places)), len(places))
+    long = replace(table, columns={name: table.columns[name] for name in labels}).take(rows)
+    values = pa.concat_arrays(cells).take(across * len(table) + rows)
+    long = replace(
+        long, columns={**long.columns, axis: texts(times).take(across), value: values}, value=value
+    )
+    return long.take(each(values, bool))
