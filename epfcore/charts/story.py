@@ -14,7 +14,7 @@ from epfcore.charts.panel import Panel
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.explain.rankings import shares
-from epfcore.explain.shapley import explain_overall, explain_parts, importance, leading_inputs
+from epfcore.explain.shapley import explain_overall, explain_parts, importance
 from epfcore.progress import Progress, silent, within
 
 SECTIONS = {
@@ -42,12 +42,9 @@ def _importance(subject: Subject, progress: Progress) -> list[Panel]:
 
 
 def _effects(subject: Subject, progress: Progress) -> list[Panel]:
-    """The leading input in full, and the average effect of the leading input of each of two more groups."""
-    inputs, order = subject.overall.inputs, leading_inputs(subject.overall, within(progress, 0, 0.5))
-    leaders = {inputs[index].group: index for index in reversed(order)}
-    first, *others = [index for index in order if index in leaders.values()][:3]
-    second = (*others, *order[1:], first)[0]
-    panels = effects.effect_panels(subject, first, second, within(progress, 0.5, 1))
+    """One input in full, and the average effect of two more."""
+    first, *others = effects.telling_inputs(subject, within(progress, 0, 0.5))[:3]
+    panels = effects.effect_panels(subject, first, (*others, first)[0], within(progress, 0.5, 1))
     return [*panels, *(effects.average(subject, index) for index in others)]
 
 

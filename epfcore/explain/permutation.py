@@ -42,8 +42,8 @@ def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permut
     members, size = groups(model), len(model.inputs)
     players = [[], *np.arange(size)[:, None], *members.values()]
     shuffled = np.array([np.isin(model.owner, inputs) for inputs in players])
-    count = min(affordable(model, 5, _REPEATS * len(players), 4, 250), len(known))
-    most = affordable(model, 5, count * len(players), 2, _REPEATS)
+    count = min(affordable(model, 3.5, _REPEATS * len(players), 4, 250), len(known))
+    most = affordable(model, 3.5, count * len(players), 2, _REPEATS)
     turns = rng.permutation(known)
 
     def draw(numbers: np.ndarray) -> np.ndarray:

@@ -13,6 +13,8 @@ from epfcore.progress import Progress
 
 T = TypeVar("T")
 BATCH = 8192
+SPEED = 1e6
+"""How much of a model's `cost` a second pays for."""
 _FEW_ROWS = 200
 
 
@@ -21,7 +23,7 @@ def affordable(model: Explainable, seconds: float, each: float, least: int, most
 
     It goes by the model's stated cost and never by the clock, so that results repeat on any machine.
     """
-    return int(np.clip(seconds * 1e6 / getattr(model, "cost", 30) // max(each, 1), least, most))
+    return int(np.clip(seconds * SPEED / model.cost // max(each, 1), least, most))
 
 
 def population(model: Explainable) -> np.ndarray:

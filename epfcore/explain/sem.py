@@ -1,7 +1,8 @@
-"""The structural equation model of Cu et al. (2025): past prices and drivers as two factors behind the price."""
+"""The structural equation model of Cu et al. (2025): past prices and drivers as factors of the price."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,18 +47,33 @@ def variables(model: Explainable, /) -> Variables:
     return Variables(data[[*inputs, OUTCOME]], inputs, actual)
 
 
-def _indicators(found: Variables, lagged: bool, most: int) -> list[str]:
-    """Those closest to the outcome, one for each driver, and none that merely repeats the others."""
-    links = found.data.corr().abs().fillna(0)
+def _distinct(found: Variables, words: list[str], most: int) -> list[str]:
+    """Those closest to the outcome, but none that merely repeats the others."""
+    links = found.data[[*words, OUTCOME]].corr().fillna(0)
     chosen: list[str] = []
-    for word in links[OUTCOME].drop(OUTCOME).sort_values(ascending=False, kind="stable").index:
-        item = found.inputs[word]
-        if item.kind == "calendar" or item.lagged != lagged or len(chosen) == most:
-            continue
-        repeats = item.kind == "driver" and item.group in {found.inputs[other].group for other in chosen}
-        if not repeats and np.linalg.eigvalsh(found.data[[word, *chosen]].corr())[0] > 0.01:
+    for word in sorted(words, key=lambda word: -abs(links.loc[word, OUTCOME])):
+        if len(chosen) < most and np.linalg.eigvalsh(links.loc[[word, *chosen], [word, *chosen]])[0] > 0.02:
             chosen.append(word)
     return chosen
+
+
+def _groupings(found: Variables) -> Iterator[dict[str, list[str]]]:
+    """Ways to form factors, the paper's first. Drivers that do not move together get a factor each."""
+    past = [word for word, item in found.inputs.items() if item.lagged]
+    lags = _distinct(found, [word for word in past if found.inputs[word].measure == "level"] or past, 4)
+    plainest: dict[str, str] = {}
+    for word, item in found.inputs.items():
+        if item.kind == "driver" and (item.name == item.group or item.group not in plainest):
+            plainest[item.group] = word
+    drivers = _distinct(found, list(plainest.values()), 4)
+    titles = {word: f"{found.inputs[word].group} factor" for word in drivers}
+    names = identifiers(titles.values(), found.inputs)
+    apart = {names[titles[word]]: [word] for word in drivers} if len(drivers) > 1 else {DRIVERS: drivers}
+    yield {LAGGED: lags, DRIVERS: drivers}
+    yield {LAGGED: lags[:3], DRIVERS: drivers[:3]}
+    yield {LAGGED: lags[:3]} | apart
+    yield {LAGGED: lags[:1]} | apart
+    yield {LAGGED: lags[:1], DRIVERS: drivers[:1]}
 
 
 @remembered
@@ -73,10 +89,8 @@ def fit_model(model: Explainable, text: str, /) -> SemFit:
 
 @remembered
 def default_factors(model: Explainable, /) -> dict[str, list[str]]:
-    """The fullest two-factor model that has a proper fit, or else the simplest."""
-    found = variables(model)
-    for lags, drivers in ((4, 4), (3, 3), (3, 2), (3, 1), (1, 1)):
-        factors = {LAGGED: _indicators(found, True, lags), DRIVERS: _indicators(found, False, drivers)}
+    """The first grouping that has a proper fit, or else the simplest."""
+    for factors in _groupings(variables(model)):
         try:
             if not fit_model(model, write(factors, OUTCOME)).improper:
                 break

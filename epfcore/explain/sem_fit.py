@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,6 +29,11 @@ class SemFit:
     """Whether a variance ended at zero or a coefficient beyond one, signs of inputs that overlap."""
 
 
+def _not_from_semopy(record: logging.LogRecord) -> bool:
+    """It logs each failed fit on the root logger; the user is told by a refusal instead."""
+    return "semopy" not in record.pathname
+
+
 def _standardised(data: pd.DataFrame) -> pd.DataFrame:
     if len(data) < 2 * data.shape[1] + 2:
         raise SpotlensError(f"{len(data)} rows are too few for {data.shape[1]} variables. Use fewer.")
@@ -51,12 +57,24 @@ def _description(terms: Sequence[Term], alias: dict[str, str]) -> str:
     )
 
 
+def _given(model: Any) -> np.ndarray:
+    """Which observed variables nothing explains. Their covariances are taken from the data, not fitted."""
+    return np.isin(model.vars["observed"], list(model.vars["exogenous"]))
+
+
+def _dof(model: Any) -> int:
+    observed, given = len(model.vars["observed"]), int(_given(model).sum())
+    return (observed * (observed + 1) - given * (given + 1)) // 2 - len(model.param_vals)
+
+
 def _solved(description: str, data: pd.DataFrame) -> Any:
     import semopy
 
+    logging.getLogger().addFilter(_not_from_semopy)
     model = semopy.Model(description)
-    if (dof := semopy.stats.calc_dof(model.load(data) or model)) < 0:
-        raise SpotlensError(f"The model has {-dof} more unknowns than the data can settle. {_SIMPLER}")
+    model.load(data)
+    if _dof(model) < 0:
+        raise SpotlensError(f"The model has more unknowns than the data can settle. {_SIMPLER}")
     if not model.fit().success:
         raise SpotlensError(f"The fit did not converge. {_SIMPLER}")
     if np.linalg.cond(model.calc_fim()) > 1e11:
@@ -65,15 +83,29 @@ def _solved(description: str, data: pd.DataFrame) -> Any:
 
 
 def _indices(model: Any) -> dict[str, float]:
-    import semopy
+    """The baseline is in closed form: semopy's keeps a fixed variance of zero, and is then infinite."""
+    from scipy.stats import chi2 as distribution
 
-    if semopy.stats.calc_dof(model) == 0:
+    dof, rows, sample = _dof(model), model.n_samples, model.mx_cov
+    if dof == 0:
         return {"dof": 0}
-    stats = semopy.calc_stats(model).iloc[0]
-    misses = (model.mx_cov - model.calc_sigma()[0])[np.triu_indices(len(model.mx_cov))]
-    named = {"chi2": stats["chi2"], "dof": stats["DoF"], "p": stats["chi2 p-value"]}
-    fits = {name: float(np.clip(stats[name], 0, 1)) for name in ("CFI", "TLI", "GFI")}
-    return named | fits | {"RMSEA": stats["RMSEA"], "SRMR": np.sqrt(np.mean(misses**2))}
+    fitted, given = model.calc_sigma()[0], _given(model)
+    chi2 = max(rows * model.last_result.fun, 0.0)
+    apart = np.linalg.slogdet(sample[np.ix_(given, given)])[1] + np.log(sample.diagonal()[~given]).sum()
+    base = rows * (apart - np.linalg.slogdet(sample)[1])
+    base_dof = (len(sample) * (len(sample) - 1) - given.sum() * (given.sum() - 1)) / 2
+    excess, ratio = max(chi2 - dof, 0.0), np.linalg.solve(fitted, sample)
+    misses = ratio - np.eye(len(sample))
+    return {
+        "chi2": chi2,
+        "dof": dof,
+        "p": distribution.sf(chi2, dof),
+        "CFI": 1 - excess / max(base - base_dof, excess, 1e-9),
+        "TLI": np.clip(1 - excess / dof / max(base / base_dof - 1, 1e-9), 0, 1),
+        "GFI": 1 - np.trace(misses @ misses) / np.trace(ratio @ ratio),
+        "RMSEA": np.sqrt(excess / dof / (rows - 1)),
+        "SRMR": np.sqrt(np.mean((sample - fitted)[np.triu_indices(len(sample))] ** 2)),
+    }
 
 
 def _links(estimates: pd.DataFrame, factors: dict[str, list[str]]) -> pd.DataFrame:

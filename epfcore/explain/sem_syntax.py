@@ -76,6 +76,8 @@ def parse(text: str, variables: Collection[str]) -> tuple[Term, ...]:
             raise SpotlensError(f"Line {number}: {name[:80]} is not in the list of variables.{hint}")
     if not any(term.operator == DEPENDS for term in terms):
         raise SpotlensError("The model has no path to fit. Give a factor some inputs, or add 'y ~ a + b'.")
+    if set(names_of(terms)) == set(factors_of(terms)):
+        raise SpotlensError("The model has factors but no variable. Measure each factor by some inputs.")
     if len(names_of(terms)) > _MOST_NAMES or len(terms) > _MOST_TERMS:
         raise SpotlensError(f"The model is too large. Keep to {_MOST_NAMES} names and {_MOST_TERMS} links.")
     return terms

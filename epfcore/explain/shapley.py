@@ -21,6 +21,7 @@ from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent, within
 
 _REFERENCES = 64
+_FEW_PAIRS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +77,14 @@ def references(model: Explainable) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _explain(
-    model: Explainable, rows: np.ndarray, seconds: float, progress: Progress, only_groups: bool = False
+    model: Explainable,
+    rows: np.ndarray,
+    seconds: float,
+    progress: Progress,
+    only_groups: bool = False,
+    pairs: int = 0,
 ) -> Shapley:
+    """Without a limit on the `pairs` of walks for each row, each reference may be used twice."""
     progress(0, "Working out the typical forecast")
     pool, typical = references(model)
     places, members, names = _places(model, rows), groups(model), [item.name for item in model.inputs]
@@ -87,7 +94,7 @@ def _explain(
     only_groups = only_groups and values is None
     if values is None:
         walks = Walks(game, only_groups)
-        most = affordable(model, seconds, 2 * len(rows) * len(walks.players), 2, 2 * table.shape[1])
+        most = affordable(model, seconds, 2 * len(rows) * len(walks.players), 2, pairs or 2 * table.shape[1])
         values, convergence = walks.run(most, progress)
     found = pd.DataFrame(values, columns=list(members) if only_groups else names)
     if model.lead is not None:
@@ -119,18 +126,15 @@ def explain_horizon(model: Explainable, seconds: float, /, *, progress: Progress
 
 
 def _sample(model: Explainable, seconds: float, progress: Progress) -> Shapley:
-    """Many forecasts say more than many samples of each, so a forecast gets at most 8 pairs of walks."""
-    each = 8 * 2 * len(model.inputs)
-    rows = some(population(model), affordable(model, seconds, each, 4, 300))
-    return _explain(
-        model, rows, min(seconds, (each * len(rows) + 1) * getattr(model, "cost", 30) / 1e6), progress
-    )
+    """Many forecasts say more than many walks for each."""
+    rows = some(population(model), affordable(model, seconds, 2 * _FEW_PAIRS * len(model.inputs), 4, 300))
+    return _explain(model, rows, seconds, progress, pairs=_FEW_PAIRS)
 
 
 @remembered
 def explain_overall(model: Explainable, /, *, progress: Progress = silent) -> Shapley:
     """A sample of the model's forecasts."""
-    return _sample(model, 9, progress)
+    return _sample(model, 7, progress)
 
 
 @remembered

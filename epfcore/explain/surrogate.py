@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -73,8 +73,7 @@ def _tuned(x: np.ndarray, y: np.ndarray, progress: Progress) -> tuple[int, float
     for number, setting in enumerate(settings):
         progress(number / len(settings), "Trying trees of several sizes")
         guesses = [
-            _grow(x[:start], y[:start], *setting).predict(x[start:end])
-            for start, end in zip(cuts, cuts[1:], strict=False)
+            _grow(x[:start], y[:start], *setting).predict(x[start:end]) for start, end in pairwise(cuts)
         ]
         errors.append(np.mean((np.concatenate(guesses) - y[cuts[0] :]) ** 2))
     return settings[int(np.argmax(np.array(errors) <= 1.02 * min(errors)))]

@@ -15,7 +15,7 @@ from epfcore.charts.style import BLUE, GREY, MAGNITUDE, ORANGE, amount, finish, 
 from epfcore.explain import effects
 from epfcore.explain.ale import ale
 from epfcore.explain.sampling import some
-from epfcore.explain.shapley import explain_overall
+from epfcore.explain.shapley import explain_overall, leading_inputs
 from epfcore.features.inputs import Input
 from epfcore.progress import Progress, silent
 
@@ -82,7 +82,7 @@ def average(subject: Subject, index: int) -> Panel:
     sentence = _course(item, table["mean"], "the average forecast", subject.unit)
     figure = _finished(figure, subject, index, "Forecast", table.index)
     export = _table(item, table.rename(columns=lambda name: f"{name}%" if name.isdigit() else "Average"))
-    return Panel("On average, all else held (partial dependence)", sentence, figure, export)
+    return Panel(f"{item.name}: average effect (partial dependence)", sentence, figure, export)
 
 
 def single(subject: Subject, index: int) -> Panel:
@@ -133,7 +133,7 @@ def dependence(subject: Subject, index: int, other: int, progress: Progress = si
     figure = finish(go.Figure(dots, {"xaxis": _axis(item)}), y=with_unit("Shapley value", unit))
     low, high = y[x <= x.quantile(0.2)].mean(), y[x >= x.quantile(0.8)].mean()
     sentence = (
-        f"Each dot is one forecast. “{item.name}” adds {signed(low, unit)} on average when it is low, "
+        f"Each dot is one forecast. “{item.name}” contributes {signed(low, unit)} on average when it is low, "
         f"and {signed(high)} when it is high."
     )
     table = pd.DataFrame({f"Value of {item.name}": x, "Shapley value": y})
@@ -160,13 +160,21 @@ def together(subject: Subject, index: int, other: int) -> Panel:
     line, column = cells.idxmax()
     sentence = (
         f"The average forecast runs from {amount(cells.min())} to {amount(cells.max(), subject.unit)}. It is "
-        f"highest with “{across.name}” at {reading(across, column)} and “{down.name}” at {reading(down, line)}. "
-        "Dots mark real cases; far from them the model is guessing."
+        f"highest with “{across.name}” at {reading(across, column)} and “{down.name}” at "
+        f"{reading(down, line)}. Dots mark real cases; far from them the model is guessing."
     )
     export = cells.rename_axis([f"Value of {down.name}", f"Value of {across.name}"]).reset_index(
         name="Forecast"
     )
     return Panel(title, sentence, finish(figure, height=420), export)
+
+
+def telling_inputs(subject: Subject, progress: Progress = silent) -> list[int]:
+    """The inputs by importance, but first the leading one of each of three groups, drivers before prices."""
+    inputs, order = subject.overall.inputs, leading_inputs(subject.overall, progress)
+    leaders = {inputs[index].group: index for index in reversed(order) if inputs[index].kind != "calendar"}
+    first = [index for index in order if index in leaders.values()][:3]
+    return list(dict.fromkeys([*sorted(first, key=lambda index: inputs[index].lagged), *order]))
 
 
 def effect_panels(subject: Subject, index: int, other: int, progress: Progress = silent) -> list[Panel]:

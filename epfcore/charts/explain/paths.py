@@ -40,7 +40,7 @@ def _labels(subject: Subject, fit: SemFit) -> dict[str, str]:
 
 
 def _places(fit: SemFit) -> Places:
-    """Inputs down the left, factors and whatever else is explained in the middle, the outcome on the right."""
+    """Inputs on the left, factors and whatever else is explained in the middle, the outcome on the right."""
     links = fit.links
     names = dict.fromkeys(
         [*(n for row in fit.factors.values() for n in row), *links["source"], *links["target"]]

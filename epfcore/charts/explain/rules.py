@@ -85,8 +85,8 @@ def _drawing(root: Node, taken: tuple[Node, ...], unit: str) -> go.Figure:
 def _fidelity(subject: Subject, found: Surrogate) -> str:
     caught = f"{found.fidelity:.0%}" if found.fidelity >= 0.005 else "none"
     sentence = (
-        f"On {found.held_out:,} later forecasts that it never saw, this tree captures {caught} of the variation "
-        f"in the forecasts of {subject.name} (fidelity R² {found.fidelity:.2f}), and is "
+        f"On {found.held_out:,} later forecasts that it never saw, this tree captures {caught} of the "
+        f"variation in the forecasts of {subject.name} (fidelity R² {found.fidelity:.2f}), and is "
         f"{amount(found.mae, subject.unit)} off on average."
     )
     low = " That is low: read the rules as a rough sketch, not as how the model works."

@@ -61,15 +61,16 @@ def _caveats(subject: Subject, edit: Edit) -> list[Panel]:
     panels = []
     if edit.outside:
         sentence = (
-            f"In {counted(edit.outside, noun)}, {label} would be outside the range seen before this forecast "
-            f"({amount(edit.seen[0])} to {amount(edit.seen[1], unit)}). The model has not learnt what happens "
-            "there, so do not rely on the size of the change."
+            f"In {counted(edit.outside, noun)}, {label} would be outside the range seen before this "
+            f"forecast ({amount(edit.seen[0])} to {amount(edit.seen[1], unit)}). The model has not learnt "
+            "what happens there, so do not rely on the size of the change."
         )
         panels.append(Panel("Outside the range seen in training", sentence, tone="warning"))
     if not edit.ahead:
         sentence = (
             f"{label} is observed, so the model knows only its past. It was changed over the last "
-            f"{subject.step.span(len(subject.local.times))} before the forecast, with past prices left as they were."
+            f"{subject.step.span(len(subject.local.times))} before the forecast, "
+            "with past prices left as they were."
         )
         panels.append(Panel(f"How {label} was changed", sentence))
     return panels

@@ -152,9 +152,10 @@ def time_steps(subject: Subject, steps: pd.DataFrame, title: str, y: str) -> Pan
     figure.update_xaxes(tickvals=ticks, ticktext=[labels[tick] for tick in ticks], zeroline=False)
     sizes = steps["value"].abs()
     top, share = steps["step"][sizes.idxmax()], sizes.max() / (sizes.sum() or 1)
-    sentence = f"Of the {len(steps)} past steps that {subject.name} reads, “{top}” counts most: {share:.0%} of their effect."
+    reads = f"the {len(steps)} past steps that {subject.name} reads"
+    sentence = f"Of {reads}, “{top}” counts most: {share:.0%} of their effect."
     if not sizes.any():
-        sentence = f"None of the {len(steps)} past steps that {subject.name} reads moved its forecast."
+        sentence = f"None of {reads} moved its forecast."
     figure = finish(figure, "Step of the sequence, oldest first", with_unit(y, subject.unit), 320)
     return Panel(title, sentence, figure, steps.set_axis(["Step", y], axis=1))
 

@@ -11,7 +11,7 @@ from epfcore.explain import sem
 from epfcore.explain.sem_syntax import write
 from epfcore.models.explainable import Explainable
 from epfcore.runs import Run
-from epfcore.ui.show import show, working
+from epfcore.ui.show import plain, show, working
 
 _SYNTAX = (
     "`Factor =~ a + b` measures a factor by inputs, `y ~ a + b` draws paths into y, and `a ~~ b` lets two "
@@ -23,14 +23,14 @@ def _edited(model: Explainable, usual: dict[str, list[str]], key: str) -> str:
     inputs = sem.variables(model).inputs
     factors = {
         factor: st.multiselect(
-            f"Inputs of the factor “{factor}”",
+            plain(f"Inputs of “{factor}”"),
             list(inputs),
             usual.get(factor, []),
             lambda word: inputs[word].name,
             f"{key}_{factor}",
             persist_state="page",
         )
-        for factor in sem.FACTORS
+        for factor in (*usual, sem.OTHER)
     }
     grouped = write(factors, sem.OUTCOME)
     text = st.text_area("The model", grouped, 140, key=f"{key}_{grouped}", persist_state="page")

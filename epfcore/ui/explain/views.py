@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import streamlit as st
 
 from epfcore.charts.explain import sensitivity
-from epfcore.charts.explain.effects import effect_panels
+from epfcore.charts.explain.effects import effect_panels, telling_inputs
 from epfcore.charts.explain.importance import importance_panels, parts_panel
 from epfcore.charts.explain.rules import rule_panels
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
-from epfcore.explain.shapley import explain_parts, leading_inputs
+from epfcore.explain.shapley import explain_parts
 from epfcore.progress import Progress
 from epfcore.runs import Run
 from epfcore.ui.explain.choose import pick_subject
@@ -52,10 +52,10 @@ def _importance(run: Run, subject: Subject) -> None:
 
 def _effects(run: Run, subject: Subject) -> None:
     with working("Ranking the inputs") as progress:
-        order = leading_inputs(subject.overall, progress)
+        order = telling_inputs(subject, progress)
     named = {subject.overall.inputs[index].name: index for index in order}
     left, right = st.columns(2)
-    first = left.selectbox("Input, most important first", list(named))
+    first = left.selectbox("Input", list(named))
     others = [name for name in named if name != first] or [first]
     second = right.selectbox("Second input, for the last two charts", others, disabled=others == [first])
     _show(lambda _, progress: effect_panels(subject, named[first], named[second], progress), subject)
