@@ -5,12 +5,13 @@ from __future__ import annotations
 import pandas as pd
 import plotly.graph_objects as go
 
+from epfcore.charts.forecasts import band
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import ACTUAL, BLUE, amount, finish, text, translucent, with_unit
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.market import Market
 
-_BANDS = (("90%", "q05", "q95", 0.14), ("80%", "q10", "q90", 0.2), ("50%", "q25", "q75", 0.3))
+_BANDS = {"90%": ("q05", "q95", 0.12), "80%": ("q10", "q90", 0.22), "50%": ("q25", "q75", 0.34)}
 _LEAST_PAST = 24
 
 
@@ -55,19 +56,9 @@ def fan_panel(market: Market, table: pd.DataFrame, model: str, colour: str = BLU
         shown = pd.concat([pd.DataFrame(past.iloc[-1], past.index[-1:], shown.columns), shown])
     number = {"hovertemplate": "%{y:,.2f}", "mode": "lines"}
     figure = go.Figure(go.Scatter(x=past.index, y=past, name="Price", line_color=ACTUAL, **number))
-    for name, low, high, opacity in _BANDS:
-        lows, highs = shown[f"{model}_{low}"], shown[f"{model}_{high}"]
-        edge = {"x": shown.index, "mode": "lines", "line": {"width": 0, "color": colour}, "legendgroup": name}
-        figure.add_scatter(y=lows, showlegend=False, hoverinfo="skip", **edge)
-        figure.add_scatter(
-            y=highs,
-            name=f"{name} range",
-            fill="tonexty",
-            fillcolor=translucent(colour, opacity),
-            customdata=lows,
-            hovertemplate="%{customdata:,.2f} to %{y:,.2f}",
-            **edge,
-        )
+    for name, (low, high, opacity) in _BANDS.items():
+        band(figure, shown.index, shown[f"{model}_{low}"], shown[f"{model}_{high}"], colour, f"{name} range")
+        figure.data[-1].fillcolor = translucent(colour, opacity)
     line = {"color": colour, "width": 2.5}
     figure.add_scatter(x=shown.index, y=shown[model], name=text(model), line=line, **number)
     finish(figure, y=with_unit("Price", market.unit)).update_layout(

@@ -39,7 +39,8 @@ def _newest(run: Run, arguments: Namespace) -> Market:
 
     market = latest_market(run)
     if arguments.source:
-        market = replace(market, source=dict(zip(("service", "zone"), arguments.source, strict=True)))
+        service, zone = arguments.source
+        market = replace(market, source={**market.source, "service": service, "zone": zone})
     if arguments.refresh and "service" not in market.source:
         raise SpotlensError(
             f"The run in {run.folder} does not know where its data came from. Add --source SOURCE ZONE."

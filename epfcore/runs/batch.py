@@ -16,7 +16,7 @@ from epfcore.errors import SpotlensError
 from epfcore.evaluate.plan import Plan
 from epfcore.market import Market
 from epfcore.models.recipe import Recipe
-from epfcore.runs.create import claim, create_run
+from epfcore.runs.create import claim, create_run, feasible
 from epfcore.runs.files import Stored, digest, file_name, reading
 from epfcore.runs.run import Run
 from epfcore.runs.status import Status, read_status
@@ -110,8 +110,7 @@ def create_batch(
     name: str,
 ) -> Batch:
     """A run for each series. One that cannot be read or tested is noted, and costs no other."""
-    members = begin_batch(folder, name, "series")
-    runs, refused, taken = {}, {}, set(OWN_NAMES)
+    members, runs, refused, taken = None, {}, {}, set(OWN_NAMES)
     for label, market in series:
         place = file_name(label)
         if place.casefold().rstrip(".") in taken:  # Windows and macOS would take the two for one
@@ -120,10 +119,16 @@ def create_batch(
         try:
             if isinstance(market, SpotlensError):
                 raise market
-            runs[label] = create_run(folder / place, market, recipes, _for_market(plan, market))
+            own = feasible(market, recipes, _for_market(plan, market))
         except SpotlensError as error:
             refused[label] = str(error)
-    if not runs:
+            continue
+        members = members or begin_batch(folder, name, "series")
+        try:
+            runs[label] = create_run(folder / place, market, recipes, own)
+        except SpotlensError as error:
+            refused[label] = str(error)
+    if members is None or not runs:
         raise SpotlensError(
             next((f"{label}: {why}" for label, why in refused.items()), "There is no series.")
         )

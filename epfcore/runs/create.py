@@ -62,7 +62,10 @@ def default_name(market: Market, recipes: Sequence[Recipe], plan: Plan) -> str:
 def obstacles(market: Market, recipes: Sequence[Recipe], plan: Plan) -> dict[str, str]:
     """Why each model that this market's history is too short for cannot be tested."""
     plan, found = plan.resolved(market), {}
-    line = Timeline(market, plan.horizon_for(market))
+    horizon = plan.horizon_for(market)
+    if (horizon.steps or 0) > len(market.priced):
+        raise SpotlensError(f"A horizon of {horizon} steps is longer than the data. Choose a shorter one.")
+    line = Timeline(market, horizon)
     for recipe in recipes:
         try:
             Schedule.of(line, plan, recipe)

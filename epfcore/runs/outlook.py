@@ -107,13 +107,6 @@ def _anew(run: Run, model: str, market: Market, progress: Progress) -> Replay:
     )
 
 
-def _lacking(replay: Replay) -> list[str]:
-    market, used = replay.market, {item.group for item in replay.fits.fits[-1][1].uses}
-    return [
-        c for c in missing_drivers(market, replay.fits.plan.horizon_for(market)) if market.label(c) in used
-    ]
-
-
 def next_replay(
     run: Run, model: str, market: Market, without: Sequence[str] = (), progress: Progress = silent
 ) -> Replay:
@@ -134,7 +127,7 @@ def next_replay(
     else:
         fits, seen = run.replay(model, progress).fits, values_digest(run.market)
     replay = Replay(market, fits)
-    if lacking := _lacking(replay):
+    if lacking := replay.lacking():
         raise MissingDriversError(market, lacking, next_times(market, run.plan.horizon_for(market))[0])
     if seen != values_digest(market):
         replay = replay.extended(market, progress)

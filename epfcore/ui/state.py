@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from epfcore.runs import Run
 
 REPLAYS_KEPT = 6
+FITS_SIDEBAR = 28
 
 
 def chosen(kind: str) -> str | None:
@@ -34,12 +36,18 @@ def choose(kind: str, key: str) -> None:
     Workspace().choose(kind, key)
 
 
+def _distinct(options: Mapping[str, str]) -> dict[str, str]:
+    """Streamlit tells options apart by their text. Twins are numbered from the last, which is the oldest."""
+    seen, texts = Counter[str](), {}
+    for key, text in reversed(list(options.items())):
+        seen[text] += 1
+        texts[key] = f"{text} #{seen[text]}" if seen[text] > 1 else text
+    return {key: texts[key] for key in options}
+
+
 def _pick(label: str, kind: str, options: Mapping[str, str]) -> str:
     """A choice in the sidebar that holds from page to page. `options` gives each key's text."""
-    texts: dict[str, str] = {}
-    for key, text in options.items():
-        twins = list(options.values()).count(text) - sum(options[other] == text for other in texts.values())
-        texts[f"{text} #{twins}" if twins > 1 else text] = key
+    texts = {text: key for key, text in _distinct(options).items()}
     widget = f"pick_{kind}"
     st.session_state[widget] = next(
         (text for text, key in texts.items() if key == chosen(kind)), next(iter(texts))
@@ -48,7 +56,10 @@ def _pick(label: str, kind: str, options: Mapping[str, str]) -> str:
     def changed() -> None:
         choose(kind, texts.get(st.session_state[widget], ""))
 
-    return texts[st.sidebar.selectbox(label, list(texts), key=widget, on_change=changed)]
+    text = st.sidebar.selectbox(label, list(texts), key=widget, on_change=changed)
+    if len(text) > FITS_SIDEBAR:
+        st.sidebar.caption(plain(text))
+    return texts[text]
 
 
 @st.cache_resource(max_entries=6, show_spinner=False)
@@ -78,9 +89,12 @@ def keep_market(market: Market) -> None:
 
 def market_names() -> dict[str, str]:
     markets = Workspace().markets()
-    return {
-        key: f"{about.name}, {about.span}" if about else f"Damaged ({key})" for key, about in markets.items()
-    }
+    return _distinct(
+        {
+            key: f"{about.name}, {about.span}" if about else f"Damaged ({key})"
+            for key, about in markets.items()
+        }
+    )
 
 
 def need_market() -> Market:

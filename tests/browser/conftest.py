@@ -1,17 +1,15 @@
 """The app on a free loopback port, and a Chromium tab to drive it."""
 
 import os
-import shutil
 
 import pytest
 
-from tests.browser.driver import Tab, browser, serving
+from tests.browser.driver import Tab, browser, find_chromium, serving
 
 
 @pytest.fixture(scope="session")
 def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if path is None:
+    if (path := find_chromium()) is None:
         if os.environ.get("CI"):
             pytest.fail("CI needs Chromium on the PATH")
         pytest.skip("Chromium is not on the PATH")

@@ -2,25 +2,37 @@
 
 import contextlib
 import os
+import shutil
 import socket
 import subprocess
 import sys
 import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 300_000
 FLAGS = ["--disable-background-networking", "--disable-component-update"]
+DRAWN = """() => document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning"
+    && !document.querySelector('[data-testid="stSkeleton"]')
+    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+        .every(chart => !chart.checkVisibility() || chart.querySelector(".main-svg"))"""
 
 
-def free_port():
+def find_chromium() -> str | None:
+    return shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+
+
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 
 
-def wait_for_port(port, process):
+def wait_for_port(port: int, process: subprocess.Popen) -> None:
     for _ in range(2400):
         assert process.poll() is None, "the server ended"
         with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
@@ -29,7 +41,7 @@ def wait_for_port(port, process):
     raise TimeoutError("the server did not start")
 
 
-def kill_tree(process):
+def kill_tree(process: subprocess.Popen) -> None:
     with contextlib.suppress(psutil.NoSuchProcess):
         for member in [*psutil.Process(process.pid).children(recursive=True), process]:
             with contextlib.suppress(psutil.NoSuchProcess):
@@ -38,7 +50,9 @@ def kill_tree(process):
 
 
 @contextlib.contextmanager
-def serving(home, port=None, command=(sys.executable, "-m", "epfcore")):
+def serving(
+    home: Path | str, port: int | None = None, command: Sequence[str] = (sys.executable, "-m", "epfcore")
+) -> Iterator[str]:
     port = port or free_port()
     environment = os.environ | {"SPOTLENS_HOME": str(home), "STREAMLIT_SERVER_HEADLESS": "true"}
     server = subprocess.Popen([*command, "--port", str(port)], env=environment, stdout=subprocess.DEVNULL)
@@ -50,7 +64,7 @@ def serving(home, port=None, command=(sys.executable, "-m", "epfcore")):
 
 
 @contextlib.contextmanager
-def browser(executable, theme="light"):
+def browser(executable: str | None, theme: Any = "light") -> Iterator[Any]:
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
         page = chromium.new_page(viewport={"width": 1366, "height": 768}, color_scheme=theme)
@@ -62,36 +76,45 @@ def browser(executable, theme="light"):
 class Tab:
     """Each action waits until the page has run to its end, and fails on a traceback."""
 
-    def __init__(self, page, address):
+    def __init__(self, page: Any, address: str) -> None:
         self.page, self.address = page, address
         self.main = page.get_by_test_id("stMain")
 
-    def settle(self):
-        idle = self.page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')
+    def drawn(self) -> None:
+        self.page.wait_for_function(DRAWN, polling=50)
+
+    def settle(self) -> None:
         for _ in range(2):
             self.page.wait_for_timeout(250)
-            idle.wait_for()
+            self.drawn()
         assert not self.page.get_by_test_id("stException").all_inner_texts()
 
-    def see(self, text):
-        expect(self.main.get_by_text(text).filter(visible=True).first).to_be_visible(timeout=PATIENCE)
+    def see(self, text: Any) -> None:
+        """Wait for `text`. An error on the page ends the wait at once."""
+        wanted = self.main.get_by_text(text).filter(visible=True)
+        errors = self.page.locator('[data-testid="stException"], [data-testid="stAlertContentError"]')
+        wanted.or_(errors).first.wait_for()
+        assert wanted.count(), errors.all_inner_texts()
 
-    def open(self, path=""):
+    def open(self, path: str = "") -> None:
         self.page.goto(f"{self.address}/{path}")
         self.main.locator("h1").wait_for()
         self.settle()
 
-    def go(self, title):
+    def leave_for(self, title: str) -> None:
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
         expect(self.page).to_have_title(f"{title} · Spotlens", timeout=PATIENCE)
+
+    def go(self, title: str) -> None:
+        self.leave_for(title)
         self.settle()
 
-    def click(self, text):
+    def click(self, text: str) -> None:
         """Press the button, tab, option or expander that says exactly `text`."""
         self.main.get_by_text(text, exact=True).filter(visible=True).last.click()
         self.settle()
 
-    def choose(self, label, option):
+    def choose(self, label: str, option: str) -> None:
         box = self.page.get_by_role("combobox", name=label).first
         box.click()
         box.fill(option)
@@ -99,7 +122,12 @@ class Tab:
         self.page.keyboard.press("Escape")
         self.settle()
 
-    def upload(self, *files):
+    def upload(self, *files: Path | str) -> None:
         self.main.locator("input[type=file]").first.set_input_files([str(file) for file in files])
         self.page.wait_for_timeout(1000)
         self.settle()
+
+    def download(self, text: str) -> Path:
+        with self.page.expect_download() as started:
+            self.main.get_by_role("button", name=text).click()
+        return started.value.path()

@@ -1,6 +1,8 @@
 """The least market and plan that models can be tested on, and ways to look at a workspace."""
 
+import io
 import time
+import zipfile
 from dataclasses import replace
 
 from epfcore.evaluate.plan import Plan
@@ -32,6 +34,14 @@ def add_run(*recipes, market=None, plan=PLAN):
     return Run.open(
         Workspace().add(lambda folder: create_run(folder, market or small_market(), recipes, plan))
     )
+
+
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as file:
+        for name, content in files.items():
+            file.writestr(name, content)
+    return buffer.getvalue()
 
 
 def contents(folder):

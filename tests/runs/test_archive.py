@@ -1,7 +1,5 @@
-import io
 import json
 import random
-import zipfile
 
 import pandas as pd
 import pytest
@@ -10,15 +8,7 @@ from epfcore.errors import SpotlensError
 from epfcore.runs import Workspace, archive
 from epfcore.runs.archive import import_zip, run_files
 from epfcore.runs.outlook import keep_latest, latest_market
-from tests.runs.small import contents, small_market
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as file:
-        for name, content in files.items():
-            file.writestr(name, content)
-    return buffer.getvalue()
+from tests.runs.small import contents, small_market, zipped
 
 
 def with_settings(files, **changes):

@@ -1,0 +1,83 @@
+"""Giving a saved run newer prices, and the next horizon's drivers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.replay import next_times
+from epfcore.market import Market
+from epfcore.runs.files import digest
+from epfcore.runs.outlook import forget_latest, keep_latest, with_drivers
+from epfcore.runs.run import Run
+from epfcore.runs.tables import values_digest
+from epfcore.ui.show import plain, refusals, working
+
+
+def _keep(run: Run, market: Market, newer: Market) -> None:
+    if newer.frame.dropna(how="all").equals(market.frame.dropna(how="all")):
+        raise SpotlensError("There is nothing new in this data: the run has all of it already.")
+    keep_latest(run, newer)
+    st.rerun()
+
+
+def upload_form(run: Run, market: Market, label: str) -> None:
+    from epfcore.reading import append
+
+    key = f"newer_{digest(label, values_digest(market))}"
+    if files := st.file_uploader(label, accept_multiple_files=True, key=key):
+        with refusals(), st.spinner("Reading"):
+            _keep(run, market, append(market, [(file.name, file.getvalue()) for file in files]))
+
+
+def typing_form(run: Run, market: Market, columns: Sequence[str]) -> None:
+    """A grid of the next horizon's drivers, to type or paste into."""
+    step, times = market.step, next_times(market, run.plan.horizon_for(market))
+    values = market.frame[list(columns)].reindex(times)
+    key = digest(values_digest(market), *columns)
+    copy = f"Start from the values of {step.span(step.seasons[0])} before"
+    if values.isna().any(axis=None) and (copied := st.toggle(copy, key=f"copy_{key}")):
+        frame = market.frame[list(columns)].reindex(pd.date_range(market.index[0], times[-1], freq=step.freq))
+        values = frame.groupby([n % step.seasons[0] for n in range(len(frame))]).ffill().loc[times]
+        key += str(copied)
+    # The grid's own names are numbers, since users' column names may be anything.
+    names = [str(number) for number in range(len(columns))]
+    grid = values.set_axis(names, axis=1).reset_index(drop=True)
+    grid.insert(0, "time", [step.format(time) for time in times])
+    config: dict = {"time": st.column_config.TextColumn("Time", disabled=True)}
+    for name, column in zip(names, columns, strict=True):
+        unit = market.unit_of(column)
+        config[name] = st.column_config.NumberColumn(market.label(column) + f" ({unit})" * bool(unit))
+    with st.form(f"typed_{key}", border=False):
+        st.caption("Type the values, or paste a block from a spreadsheet.")
+        height = min(35 * len(grid) + 38, 283)
+        typed = st.data_editor(
+            grid, hide_index=True, column_config=config, height=height, placeholder="", key=f"grid_{key}"
+        )
+        if st.form_submit_button("Use these values", type="primary"):
+            with refusals():
+                _keep(
+                    run, market, with_drivers(market, typed[names].set_axis(columns, axis=1).set_axis(times))
+                )
+
+
+def newer_data_form(run: Run, market: Market) -> None:
+    """Adding files, downloading what is new, and going back to the backtest's own data."""
+    upload_form(run, market, "Files with newer prices or drivers, as downloaded")
+    row = st.container(horizontal=True)
+    with refusals():
+        if "service" in market.source and row.button("Download what is new", icon=":material/sync:"):
+            from epfcore.download import refresh
+
+            with working("Downloading") as progress:
+                newer = refresh(market, progress=progress).market
+            _keep(run, market, newer)
+        if run.latest_file.exists():
+            row.button("Forget the added data", on_click=forget_latest, args=[run])
+    last = market.step.format(run.market.priced.index[-1])
+    st.caption(
+        plain(f"Added data is kept with the run. The backtest and its scores, to {last}, stay as they are.")
+    )
