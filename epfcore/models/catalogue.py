@@ -35,13 +35,16 @@ _RECIPES = [
             "Denoises three windows of past prices, fuses them in a tensor, and reads that with an LSTM.",
             "tdlstm", decomposition="wavelet-denoising"),
 
-    _recipe("baselines", "arima", "ARIMA", "The classic statistical model of a series, of order (5,1,1)."),
+    _recipe("baselines", "arima", "ARIMA", "The classic statistical model of a series, of order (5,1,1)."),    _recipe("papers", "stl-stack", "STL stack",
+            "Splits the price into trend, cycles and remainder, and stacks fifteen learners on the remainder.",
+            decomposition="mstl-long", correction="remainder"),
+
     _recipe("baselines", "ridge", "Ridge regression", "Linear in the last days' price and driver curves."),
-    _recipe("baselines", "lasso", "Lasso", "A linear model that keeps only the inputs that earn their place."),
+    _recipe("baselines", "lasso", "Lasso", "A linear model that keeps only the inputs that help."),
     _recipe("baselines", "xgboost", "XGBoost", "Boosted trees on prices, drivers and calendar."),
     _recipe("baselines", "random-forest", "Random forest", "The mean of many trees, each grown on a sample."),
     _recipe("baselines", "svr", "SVR", "Support vector regression: follows past intervals that look alike."),
-    _recipe("baselines", "gru", "GRU", "A recurrent network on the last 10 prices; day-ahead, the last week."),
+    _recipe("baselines", "gru", "GRU", "A recurrent network on the last 10 prices, or 7 days."),
     _recipe("baselines", "gru-24", "GRU on 24 steps", "The GRU with as much history as BiLSTM-GRU has."),
     _recipe("baselines", "lstm", "LSTM", "A recurrent network with a long memory, on past prices."),
     _recipe("baselines", "lstm-dense", "LSTM with a dense head", "The LSTM with a further layer on top."),
@@ -53,9 +56,9 @@ _RECIPES = [
     _recipe("baselines", "cnn-lstm", "CNN-LSTM", "Short patterns in past prices, read by an LSTM."),
     _recipe("baselines", "cnn-bilstm", "CNN-BiLSTM", "Short patterns in past prices, read by a BiLSTM."),
     _recipe("baselines", "cnn-gru", "CNN-GRU", "Short patterns in past prices, read by a GRU."),
-    _recipe("baselines", "wt-bilstm-gru", "Wavelet BiLSTM-GRU", "BiLSTM-GRU on each wavelet band of the price.",
+    _recipe("baselines", "wt-bilstm-gru", "Wavelet BiLSTM-GRU", "BiLSTM-GRU on each wavelet band.",
             "bilstm-gru", decomposition="dwt"),
-    _recipe("baselines", "ft-bilstm-gru", "Fourier BiLSTM-GRU", "BiLSTM-GRU on each Fourier band of the price.",
+    _recipe("baselines", "ft-bilstm-gru", "Fourier BiLSTM-GRU", "BiLSTM-GRU on each Fourier band.",
             "bilstm-gru", decomposition="fourier"),
     _recipe("baselines", "fc-lstm", "FC-LSTM", "FC-SSA-LSTM-EC without its decomposition and correction."),
     _recipe("baselines", "fc-ssa-lstm", "FC-SSA-LSTM", "FC-SSA-LSTM-EC without its correction.",
@@ -66,6 +69,10 @@ _RECIPES = [
             "lightgbm-screened", cleaning="lof", decomposition="stl"),
     _recipe("baselines", "stl-gru", "STL-GRU", "SLGSEF with the GRU alone.",
             "gru", cleaning="lof", decomposition="stl"),
+    _recipe("baselines", "automl", "AutoML", "The STL stack with an automatic search in the stack's place.",
+            decomposition="mstl-long", correction="remainder"),
+    _recipe("baselines", "statistical-pool", "Best statistical model",
+            "Whichever of ARIMA, Holt-Winters and the like did best lately. It reads prices only."),
 ]
 # fmt: on
 
@@ -78,6 +85,7 @@ PAPERS = {
     "bilstm-gru": ("wt-bilstm-gru", "ft-bilstm-gru", "arima", "lasso", "xgboost", "random-forest", "svr",
                    "cnn", "lstm", "bilstm", "gru-24", "gru-bilstm", "cnn-lstm", "cnn-bilstm", "cnn-gru"),
     "wt-tdlstm": ("bp", "cnn", "rnn", "lstm", "lstm-dense"),
+    "stl-stack": ("automl", "statistical-pool"),
 }
 """Each paper's model, and the baselines that the paper sets against it."""
 

@@ -81,7 +81,7 @@ LEARNERS = {
     "cnn-lstm": _network("CNN-LSTM", _CNN, _LSTM),
     "cnn-bilstm": _network("CNN-BiLSTM", _CNN, _BILSTM),
     "cnn-gru": _network("CNN-GRU", _CNN, _GRU),
-    "fc-lstm": Part("Recursive LSTM on constructed features", "learners.recursive:RecursiveLstm", cost=(20, 4)),
+    "fc-lstm": Part("Recursive LSTM on fundamentals", "learners.recursive:RecursiveLstm", cost=(20, 4)),
     "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(12, 3)),
     "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(12, 8)),
     "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (8, 3)),
