@@ -77,6 +77,21 @@ class Component(Source):
         return self.windows.whole(history)[list(self.numbers)].sum(axis=0)
 
 
+@dataclass(frozen=True, eq=False)
+class Piece(Component):
+    """One of several components that add up to their parent."""
+
+    def target(self, history: History) -> np.ndarray:
+        """A later window revises where each piece stood at the origin.
+
+        The revisions cancel in the sum, and a few steps ahead they drown the moves, so they are left out.
+        """
+        target = super().target(history)
+        if history.horizon.day_ahead:
+            return target
+        return target + self.recent(history, 1) - self.take(history.outcome(), np.array([-history.width - 1]))
+
+
 @dataclass(frozen=True)
 class Decomposition:
     """A method from `epfcore.decompose`, its window, and which of its components are forecast as one."""
@@ -90,9 +105,7 @@ class Decomposition:
         method = self.method.learn(known, self.length)
         windows = Windows(source, self.length, method)
         groups = self.groups or {name: (number,) for number, name in enumerate(method.names)}
-        return [
-            Component(name, source.unit, self.length, windows, numbers) for name, numbers in groups.items()
-        ]
+        return [Piece(name, source.unit, self.length, windows, numbers) for name, numbers in groups.items()]
 
 
 @dataclass(frozen=True)
