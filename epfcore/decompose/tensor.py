@@ -20,7 +20,7 @@ def _nearest_orthonormal(matrix: np.ndarray) -> np.ndarray:
 
 
 def l1_factor(unfolded: np.ndarray, rank: int, rng: np.random.Generator) -> np.ndarray:
-    """Orthonormal columns U that make the sum of |U'X| large: the best fixed point from a few random starts."""
+    """Orthonormal columns U that make the sum of |U'X| large: the best fixed point of a few random starts."""
     found = []
     for _ in range(_STARTS):
         factor = _nearest_orthonormal(rng.normal(size=(len(unfolded), rank)).astype(unfolded.dtype))
@@ -34,7 +34,7 @@ def l1_factor(unfolded: np.ndarray, rank: int, rng: np.random.Generator) -> np.n
 
 
 def l1_hosvd(tensor: np.ndarray, ranks: Sequence[int], seed: int = 0) -> list[np.ndarray]:
-    """The factors of the modes after the first. That one counts samples, and a new sample has no place in it."""
+    """The factors of the modes after the first. That one counts samples, so a new one has no place in it."""
     rng = np.random.default_rng(seed)
     return [
         l1_factor(np.moveaxis(tensor, mode, 0).reshape(tensor.shape[mode], -1), rank, rng)

@@ -80,7 +80,7 @@ def construct(
 def select_features(
     now: History, drivers: Sequence[Driver], roles: Mapping[str, str]
 ) -> tuple[tuple[Feature, ...], pd.DataFrame]:
-    """The drivers and constructed features that go most with the price, standardised, and the table of all."""
+    """The drivers and constructed features that go most with the price, standardised, and a table of all."""
     price = now.series()[now.width :]
     values = {d.name: d.series(now)[now.width :] if d.ahead else d.series(now)[: -now.width] for d in drivers}
     named = {driver.name: roles[driver.column] for driver in drivers if driver.column in roles}

@@ -60,6 +60,10 @@ class CorrectedFit(Fit):
     def parts(self) -> Mapping[str, Fit]:
         return {BEFORE: self.inner}
 
+    @property
+    def cost(self) -> float:
+        return 1.3 * self.inner.cost
+
     def _similar(self, inputs: Inputs) -> tuple[Days, np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
         when, curves, errors = (np.concatenate(pieces) for pieces in zip(*self.record, strict=True))
         past = self.model.days(when, curves)

@@ -13,7 +13,7 @@ _LONGEST_WINDOW = 1500
 
 
 def stl(source: Source, setup: Setup) -> Decomposition:
-    """Trend and variation. The period is an hour for fine steps forecast within the hour, else the main cycle."""
+    """Trend and variation. The period is the main cycle, or an hour for fine steps forecast within it."""
     now = setup.now
     hour = now.step.per_day // 24
     period = hour if hour >= 4 and now.width <= hour else now.step.seasons[0]
@@ -28,7 +28,7 @@ def mstl(source: Source, setup: Setup) -> Decomposition:
 
 
 def ssa(source: Source, setup: Setup) -> Decomposition:
-    """The five strongest patterns, and the rest: exactly five more, unless a long horizon widens the window."""
+    """The five strongest patterns, and the rest: five more, unless a long horizon widens the window."""
     window = int(np.clip(setup.now.width, 10, 96))
     groups = {"Main patterns": (0,), "Finer patterns": (1, 2)}
     return Decomposition(Ssa(window), max(_short_window(setup), 2 * window), groups)

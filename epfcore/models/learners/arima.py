@@ -20,7 +20,7 @@ _LARGEST_MA = 0.95
 
 
 def forecast_weights(coefficients: np.ndarray, length: int, horizon: int) -> np.ndarray:
-    """(length, horizon): the forecasts are linear in the window, whose earlier moves and errors count as 0."""
+    """(length, horizon): the forecasts are linear in the window, before which moves and errors are 0."""
     ar, ma = coefficients[:-1], coefficients[-1]
     levels = np.eye(length)
     moves, error, forecasts = [np.zeros(length)] * len(ar), np.zeros(length), [levels[-1]]

@@ -67,6 +67,10 @@ class RecursiveFit(Fit):
         x, usual = self.model.read(inputs, self.scaling, actual)
         return actual - self.scaling.up(inputs, self.network(x) + usual)
 
+    @property
+    def cost(self) -> float:
+        return 0.6 * (self.model.season + self.model.width)
+
     def tables(self) -> Tables:
         return self.shown | {"Learning curves": self.network.curve}
 

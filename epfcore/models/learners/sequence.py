@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ def scarce(setup: Setup) -> bool:
 
 
 def schedule_for(setup: Setup, optimizer: str = "Adam", rate: float = 0.001) -> Schedule:
-    """Training as long as the data bears. Quick effort takes fewer steps than the papers, each 3 times as far."""
+    """Training as long as the data bears. Quick effort takes fewer steps, at three times the rate."""
     now = setup.now
     overlapping = now.step.intraday and not now.horizon.day_ahead
     rounds = int(np.clip(len(setup.past) // (100 if overlapping else 8), 2, 50))
@@ -95,6 +95,10 @@ class SequenceFit(Fit):
     def predict(self, inputs: Inputs) -> np.ndarray:
         left = np.take_along_axis(self.network(self.model.read(inputs, self.scaling)), inputs.lead, axis=1)
         return self.model.start.prices(inputs, self.scaling, left)
+
+    @property
+    def cost(self) -> float:
+        return 3 + len(self.model.steps) * sum(part.size for part in self.network.weights[:-2]) / 12_000
 
     def tables(self) -> Tables:
         return {"Learning curves": self.network.curve}

@@ -37,7 +37,7 @@ class Fusion:
     span: np.ndarray | float = 2.0
 
     def tensor(self, rows: np.ndarray) -> np.ndarray:
-        """Less the tensor of a flat price: uncentred, every L1 factor would point at that and nothing else."""
+        """Less the tensor of a flat price: uncentred, every L1 factor would point at that alone."""
         windows = [rows[:, -length:] for length in SCALES]
         return fuse(*(1 + _SWING * (denoise(w) if self.denoising else w) for w in windows)) - 1
 

@@ -21,7 +21,7 @@ class Grid:
     dropouts: tuple[float, ...]
 
     def search(self, schedule: Schedule, lesson: Lesson) -> tuple[Architecture, Schedule, pd.DataFrame]:
-        """The settings with the least validation error after a quarter of the training, and the table of all."""
+        """The settings with the least validation error after a quarter of the training, and a table."""
         settings = list(product(self.units, self.rates, self.batches, self.dropouts))
         candidates = [
             (Recursion(units, lesson.y.shape[1], dropout), replace(schedule, rate=rate, batch=batch))

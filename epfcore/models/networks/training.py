@@ -34,7 +34,7 @@ class Architecture(Hashable, Protocol):
     """A frozen dataclass that describes a network."""
 
     def build(self, keras: Any, shapes: Shapes, outputs: int) -> Any:
-        """A Keras model from a list of inputs of `shapes` to (batch, outputs), or to (batch, members, outputs)."""
+        """A Keras model from inputs of `shapes` to (batch, outputs) or (batch, members, outputs)."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,135 @@
+"""Each paper's comparison on its data or a stand-in, live and as published.
+
+python -m benchmarks.papers [STUDY...] [--effort full] [--model NAME]... [--mode live|published]
+"""
+
+from __future__ import annotations
+
+import argparse
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from benchmarks.common import DATA, table
+from epfcore.evaluate import metrics
+from epfcore.evaluate.backtest import backtest
+from epfcore.evaluate.plan import Plan
+from epfcore.market import Market
+from epfcore.models.catalogue import PAPERS, find
+from epfcore.reading import ReadOptions, read
+
+
+def prices_only(file: str, price: str | None = None, until: str | None = None) -> Market:
+    market = read([DATA / file], ReadOptions(price=price)).market
+    return replace(market, frame=market.frame.loc[:until]).without(market.drivers)
+
+
+def as_read(file: str) -> Market:
+    return read([DATA / file]).market
+
+
+@dataclass(frozen=True)
+class Study:
+    paper: str
+    market: Callable[[], Market]
+    horizon: str
+    test_from: str
+    test_to: str
+    full_from: str
+    """Where the shorter test at full effort begins."""
+    unit_range: bool = False
+    """Whether the paper gives its errors on prices scaled to 0 to 1."""
+
+
+def _retail(sector: str) -> Study:
+    market = partial(prices_only, "markets/us_retail_monthly.csv", sector, "2021-05")
+    return Study("wt-tdlstm", market, "1", "2017-05-01", "2021-05-31", "2017-05-01", unit_range=True)
+
+
+_QUEENSLAND = partial(as_read, "markets/PRICE_AND_DEMAND_202402_QLD1.csv")
+_JIANGSU = partial(as_read, "markets/jiangsu_2026.csv")
+_PJM = partial(prices_only, "exports/pjm_rt_hrl_lmps_2024.csv")
+
+STUDIES = {
+    "slgsef": Study("slgsef", _QUEENSLAND, "1", "2024-02-24", "2024-02-29", "2024-02-24"),
+    "fc-ssa-lstm-ec": Study(
+        "fc-ssa-lstm-ec", _JIANGSU, "day-ahead", "2026-05-26", "2026-07-01", "2026-06-18"
+    ),
+    "fc-ssa-lstm-ec-one-step": Study(
+        "fc-ssa-lstm-ec", _JIANGSU, "1", "2026-05-26", "2026-07-01", "2026-06-18"
+    ),
+    "bilstm-gru": Study("bilstm-gru", _PJM, "1", "2024-10-19", "2024-12-31", "2024-12-01"),
+    "wt-tdlstm": _retail("residential"),
+    "wt-tdlstm-commercial": _retail("commercial"),
+    "wt-tdlstm-industrial": _retail("industrial"),
+}
+
+
+def score(study: Study, model: str, plan: Plan) -> dict[str, float]:
+    """One backtest. It has a process to itself, so its time includes compiling and its memory is its own."""
+    market = study.market()
+    rows = backtest(market, find(model), plan).forecasts.dropna(subset="actual")
+    scale = market.price.max() - market.price.min() if study.unit_range else 1.0
+    actual, forecast = np.array(rows[["actual", "forecast"]] / scale).T
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    errors = {"MAE": metrics.mae(actual, forecast), "RMSE": metrics.rmse(actual, forecast)}
+    return errors | {"R2": metrics.r2(actual, forecast), "seconds": time.process_time(), "bytes": memory}
+
+
+def compare(
+    study: Study, models: Sequence[str], modes: Sequence[str], effort: str
+) -> Iterator[dict[str, str]]:
+    """A row for each model and mode. As published is left out where it cannot differ from live."""
+    start = study.full_from if effort == "full" else study.test_from
+    settings = {"horizon": study.horizon, "test_from": start, "test_to": study.test_to, "effort": effort}
+    observed = bool(study.market().observed)
+    naive = score(study, "naive", Plan.model_validate(settings))["MAE"]
+    for model in models:
+        recipe = find(model)
+        differs = recipe.decomposes or recipe.cleaning or (observed and model not in ("naive", "auto"))
+        for mode in (mode for mode in modes if mode == "live" or differs):
+            plan = Plan.model_validate(settings | {"as_published": mode == "published"})
+            with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+                found = pool.submit(score, study, model, plan).result()
+            yield {
+                "Model": model,
+                "Mode": mode,
+                "MAE": f"{found['MAE']:.4g}",
+                "rMAE": f"{found['MAE'] / naive:.3f}",
+                "RMSE": f"{found['RMSE']:.4g}",
+                "MSE": f"{found['RMSE'] ** 2:.4g}",
+                "R2": f"{found['R2']:.3f}",
+                "CPU s": f"{found['seconds']:.0f}",
+                "GB": f"{found['bytes'] / 1e9:.2f}",
+            }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "studies", nargs="*", metavar="STUDY", help=f"from: {', '.join(STUDIES)}; default all"
+    )
+    parser.add_argument("--effort", choices=("quick", "full"), default="quick")
+    parser.add_argument(
+        "--model", action="append", help="default: the paper's, its baselines, naive and auto"
+    )
+    parser.add_argument("--mode", choices=("live", "published"), help="default both")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.studies) - set(STUDIES):
+        parser.error(f"no study '{min(unknown)}'")
+    for name in arguments.studies or STUDIES:
+        study = STUDIES[name]
+        models = arguments.model or dict.fromkeys([study.paper, *PAPERS[study.paper], "naive", "auto"])
+        modes = [arguments.mode] if arguments.mode else ["live", "published"]
+        print(f"\n{name}, {arguments.effort} effort")
+        table(compare(study, list(models), modes, arguments.effort))
+
+
+if __name__ == "__main__":
+    main()
