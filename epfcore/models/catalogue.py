@@ -34,11 +34,11 @@ _RECIPES = [
     _recipe("papers", "wt-tdlstm", "WT-TDLSTM",
             "Denoises three windows of past prices, fuses them in a tensor, and reads that with an LSTM.",
             "tdlstm", decomposition="wavelet-denoising"),
-
-    _recipe("baselines", "arima", "ARIMA", "The classic statistical model of a series, of order (5,1,1)."),    _recipe("papers", "stl-stack", "STL stack",
-            "Splits the price into trend, cycles and remainder, and stacks fifteen learners on the remainder.",
+    _recipe("papers", "stl-stack", "STL stack",
+            "Splits the price into trend, cycles and remainder, and stacks fifteen learners on the last.",
             decomposition="mstl-long", correction="remainder"),
 
+    _recipe("baselines", "arima", "ARIMA", "The classic statistical model of a series, of order (5,1,1)."),
     _recipe("baselines", "ridge", "Ridge regression", "Linear in the last days' price and driver curves."),
     _recipe("baselines", "lasso", "Lasso", "A linear model that keeps only the inputs that help."),
     _recipe("baselines", "xgboost", "XGBoost", "Boosted trees on prices, drivers and calendar."),
