@@ -70,10 +70,10 @@ class Placer:
             or (stamps.clock == DAY).sum() > (stamps.clock == 0).sum()
         ):
             return True
-        if wall.min() % DAY == gap and wall.max() % DAY == 0 and np.isnan(stamps.offset).all():
-            if self.stated() != "UTC":
-                self.notes.append("Times run from one step past midnight to midnight: read as interval ends.")
-                return True
+        shifted = wall.min() % DAY == gap and wall.max() % DAY == 0
+        if shifted and np.isnan(stamps.offset).all() and self.stated() != "UTC":
+            self.notes.append("Times run from one step past midnight to midnight: read as interval ends.")
+            return True
         return False
 
     def _by_clock_changes(self, local: LocalTimes, least: float) -> str | None:
@@ -165,8 +165,8 @@ class Placer:
 
     def _mislabelled(self, local: LocalTimes) -> str | None:
         """Local times that all carry one offset, such as a "Z", give themselves away by repeating an hour."""
-        if not pd.Series(local.stamps.wall).duplicated().any():
-            return None
+        if self.options.clock or not pd.Series(local.stamps.wall).duplicated().any():
+            return self.options.clock
         if self.chosen:
             return self.chosen if local.evidence(self.chosen) >= 2 else None
         return self._by_clock_changes(local, 2)

@@ -19,6 +19,7 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 STAMP_FORMS = (
     r"^(?P<date>|.*?[^\d:]|.*?\d{4}:)(?P<clock>\d\d?[abAB]?:\d\d.*?)(?P<more>(?: - | to |/| ?[–~] ?).*)?$",
     r"^(?P<date>\d+[-/. ]\w+[-/. ]\d+)[ T_,]+(?P<clock>(?:HE? ?)?\d.*?)(?P<more> - .{8,})?$",
+    r"^(?P<date>.*\d),? (?:at )?(?P<clock>\d\d? ?[AaPp][Mm])(?P<more>.*)$",
     r"^(?P<date>(?:19|20)\d{6})[ T_-]?(?P<clock>\d\d(?:\d\d){0,2}(?:Z|[-+]\d{4})?)(?P<more>)$",
 )
 """Ways to cut a stamp into its date, its time of day and, for a range, the rest."""

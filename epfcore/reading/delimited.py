@@ -45,12 +45,15 @@ def _separator(content: bytes) -> str:
     present = [separator for separator in SEPARATORS if any(separator in line for line in lines)]
     fits = {separator: _fit(lines, separator) for separator in present or ","}
     best = max(fits, key=lambda separator: fits[separator][1:])
-    if fits[best][0] > len(lines) / 4 or sum(line.startswith('"') for line in lines) > len(lines) / 2:
+    if sum(line.startswith('"') for line in lines) > len(lines) / 2 or fits[best][2] == len(lines):
         return best
     spaced = {pattern: _fit(lines, pattern) for pattern in _SPACES}
     pattern = max(spaced, key=lambda pattern: spaced[pattern][::2])
     numbers = any(kind(cell) == "number" for row in _line_by_line(lines, pattern) for cell in row[1:30])
-    return pattern if numbers and spaced[pattern][0] > max(2 * fits[best][0], len(lines) / 3) else best
+    better = spaced[pattern][0] > max(2 * fits[best][0], len(lines) / 3) or (
+        spaced[pattern][1] > fits[best][1] and spaced[pattern][2] > fits[best][2]
+    )
+    return pattern if numbers and better else best
 
 
 def split_text(content: bytes, check: Callable[[int], None]) -> tuple[list[Column], str]:

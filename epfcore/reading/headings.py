@@ -57,12 +57,11 @@ def _data_start(top: list[Row], others: list[Row]) -> tuple[int, np.ndarray] | N
     text = (kinds == "text")[: len(top)]
     named = text[:, body].sum(axis=1)
     heading = text[:, anchor] | (~typed[: len(top), anchor] & (named > typed[: len(top), body].sum(axis=1)))
-    heading[int(np.median(np.flatnonzero(data))) :] = False
+    steady = np.flatnonzero(np.convolve(data[: len(top)] & ~heading, [1, 1, 1])[2:] == 3)
+    heading[steady[0] if len(steady) else int(np.median(np.flatnonzero(data))) :] = False
     used = (kinds[data] != "empty").mean(axis=0) > 0.2
     widths = heading * (kinds[: len(top), used] != "empty").sum(axis=1)
-    if heading.any() and data[: np.argmax(widths)].sum() > 10:  # a summary or a repeat, not the headings
-        widths[np.flatnonzero(data)[10] :] = 0
-    after = int(np.argmax(widths)) + 1 if widths.any() else 0
+    after = len(top) - int(np.argmax(widths[::-1])) if widths.any() else 0
     begun = (typed[:, anchor] | (data & (kinds[:, anchor] == "empty")))[after : len(top)]
     return (after + int(np.argmax(begun)), body) if begun.any() else None
 
@@ -104,11 +103,11 @@ def find_head(grid: Grid, top: list[Row], header_row: int | None) -> Head | None
     start, body = found
     used = np.array([[*map(bool, row)] for row in top[start:]]).any(axis=0) | body
     end = max((i + 1 for i in range(start) if sum(map(bool, top[i][1:]))), default=0)
-    block = list(takewhile(any, top[:end][::-1]))[:6][::-1]
+    block = list(takewhile(lambda row: any(row[1:]), top[:end][::-1]))[:6][::-1]
     block += [row for row in top[end:start] if block and words.TIME(row[0])]
     wide = [i for i, row in enumerate(block) if 2 * np.array([*map(bool, row)])[body].sum() >= body.sum()]
     if not wide:
         return Head(blank, title_cells(top[:start]), start)
-    main = max(wide, key=lambda i: (_merit([*compress(block[i], used)]), i))
+    main = max(wide, key=lambda i: (_merit([*compress(block[i], used)]) - any(compress(block[i], ~used)), i))
     names, units = _merge(block, main)
     return Head(names, title_cells(top[: top.index(block[main])]), start, units)

@@ -57,7 +57,7 @@ class Candidate:
         money = bool(price_unit(self.heading))
         if words.NOT_THE_PRICE(name):
             return int(money or words.PRICE(name)) or -1
-        if words.PRICE(name) and (money or not unit_in(self.heading)):
+        if words.PRICE(name) and (money or not words.QUANTITY(name)):
             return 4
         if not money and (words.QUANTITY(name) or unit_in(self.heading)):
             return -1

@@ -146,6 +146,8 @@ def _dates(table: Table, time: TimeColumns) -> Column:
     first = table.columns[time.date[0]]
     if kind(table.samples.get(time.date[0], [""])[0]) == "number":
         first = pc.replace_substring_regex(first, r"^(\d+)\.0$", r"\1")
+    if parts:
+        first = pc.replace_substring_regex(first, r"^(\d{4})(\d\d)$", r"\1-\2")
     column = pc.binary_join_element_wise(first, *parts, "-") if parts else first
     if time.clock:  # a date may stand only in the first of its rows
         column = pc.fill_null_forward(pc.if_else(pc.equal(column, ""), None, column)).fill_null("")

@@ -63,9 +63,9 @@ def _numeric_role(name: str, cells: list[str], timely: bool) -> str | None:
     for role, (named, least, most) in _PARTS.items():
         if whole and named(name) and least <= low and high <= most and not words.CALENDAR(name):
             return role
-    if (words.HOUR(name) or words.PERIOD(name)) and low >= 0 and not re.search(r"\d", name):
-        if high <= 24 or (whole and high <= 2400 and (values % 100 < 60).all()):
-            return "clock"
+    clocklike = low >= 0 and (high <= 24 or (whole and high <= 2400 and (values % 100 < 60).all()))
+    if clocklike and (words.HOUR(name) or words.PERIOD(name)) and not re.search(r"\d", name):
+        return "clock"
     dated = mostly(cells, lambda cell: date_readings(split_stamp(cell.removesuffix(".0"))[0]))
     if dated and (timely or (19e6 < low < high < 22e6 and not words.CODE(name))):
         return "stamp" if low > 1e9 else "date"
@@ -98,18 +98,12 @@ def _roles(table: Table, chosen: Sequence[str] = ()) -> dict[str, list[str]]:
         timely = name in chosen or words.TIME(name) or (place == 0 and not words.CODE(name))
         if name != table.value and (role := _role(name, cells, timely)):
             roles[role].append(name)
-    first = list(table.samples)[:3]
-    if [words.fold(name) for name in first] == ["column 1", "column 2", "column 3"]:
-        parts = list(zip(("year", "month", "day"), first, strict=True))
-        if all(
-            _numeric_role(role, table.samples[n], False) == role for role, n in parts if _numeric(table, n)
-        ):
-            roles |= {role: [name] for role, name in parts} | {"date": []} if _numeric(table, *first) else {}
+    unnamed = {"year": "Column 1", "month": "Column 2", "day": "Column 3"}
+    if all(
+        n in table.samples and _role(role, table.samples[n], False) == role for role, n in unnamed.items()
+    ):
+        roles |= {role: [name] for role, name in unnamed.items()} | {"date": []}
     return roles
-
-
-def _numeric(table: Table, *names: str) -> bool:
-    return all(mostly(table.samples[name], lambda cell: kind(cell) == "number") for name in names)
 
 
 def has_dates(table: Table) -> bool:
@@ -161,6 +155,8 @@ def _has_offsets(table: Table, time: TimeColumns) -> bool:
 
 def _candidates(table: Table, roles: dict[str, list[str]]) -> list[TimeColumns]:
     dates = [(name,) for name in roles["date"]]
+    if roles["day"] and not roles["year"]:
+        dates += [(*date, roles["day"][0]) for date in dates if len(table.samples[date[0]][0]) < 8]
     if roles["year"]:
         dates.append((roles["year"][0], *roles["month"][:1], *roles["day"][: len(roles["month"][:1])]))
     clock, within = _clock(table, roles) if dates else (None, None)
@@ -185,9 +181,8 @@ def find_time(table: Table, chosen: Sequence[str] = ()) -> TimeColumns:
         counts = {time: _count(table, *time.names) for time in found}
         found = [time for time in found if counts[time] >= 0.9 * max(counts.values())]
     best = min(found, key=lambda time: (not _has_offsets(table, time), words.END(time.heading)))
-    twins = [
-        t for t in found if not _has_offsets(table, t) and words.END(t.heading) <= words.END(best.heading)
-    ]
+    unlike = words.START if words.END(best.heading) else words.END
+    twins = [time for time in found if not _has_offsets(table, time) and not unlike(time.heading)]
     return replace(
         best,
         flag=next(iter(roles["flag"]), None),

@@ -47,7 +47,7 @@ _SIGNS = {
 _SIGNS |= {"zł": "PLN", "kč": "CZK", r"rs\.?|₹": "INR", r"r\$": "BRL", r"\$|dollars": "$", "lei": "RON"}
 _SIGNS |= {"cents?|ct|c(?=/)|¢": "cents", "öre|øre": "öre", "p(?=/)": "p"} | {c: c for c in CURRENCIES}
 _MONEY = "|".join(_SIGNS)
-_ENERGY = r"[kmg]whr?|(?:kilo|mega)watt ?hours?|兆瓦时|千瓦时"
+_ENERGY = r"[kmg]wh[re]?|(?:kilo|mega)watt ?hours?|兆瓦时|千瓦时"
 _PRICE_UNIT = re.compile(
     rf"(?<![a-z])({_MONEY})(?:(?: ?/ ?| per | )?({_ENERGY})|(/[a-z]\w*))?(?![a-z])", re.IGNORECASE
 )

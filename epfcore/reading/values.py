@@ -45,11 +45,10 @@ def _decimal_marks(table: Table, names: list[str], chosen: str | None) -> dict[s
     marks = {}
     for name in names:
         likely = {chosen} if chosen else shown[name] or anywhere
-        if len(likely) != 1 and (example := open_number(table.columns[name])):
-            if likely or not (
-                table.decimal or (re.search(r"\.\d{3}", example) and "semicolons" not in table.form)
-            ):
-                raise Question(f"'{example}' in '{name}' may have decimals or thousands.", "decimal", ".,")
+        example = open_number(table.columns[name]) if len(likely) != 1 else None
+        pointed = table.decimal or ("," not in (example or "") and "semicolons" not in table.form)
+        if example and (likely or not pointed):
+            raise Question(f"'{example}' in '{name}' may have decimals or thousands.", "decimal", ".,")
         marks[name] = min(likely) if len(likely) == 1 else "."
     return marks
 
