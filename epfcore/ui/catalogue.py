@@ -27,8 +27,9 @@ def _box(recipe: Recipe) -> bool:
     label = f"**{plain(recipe.name)}** &nbsp;:gray[{plain(recipe.summary)}]"
     if recipe.name == "naive":
         return not st.checkbox(f"{label} :gray[Always included.]", True, disabled=True, wrap=True)
-    st.session_state.setdefault(_key(recipe.name), recipe.name == DEFAULT)
-    return st.checkbox(label, key=_key(recipe.name), persist_state="session", wrap=True)
+    return st.checkbox(
+        label, recipe.name == DEFAULT, key=_key(recipe.name), persist_state="session", wrap=True
+    )
 
 
 def _paper(recipe: Recipe) -> bool:

@@ -48,9 +48,12 @@ def page(title: str, question: str, heading: str = "") -> None:
     assets = app_folder() / "assets"
     icon = str(assets / "icon.svg")
     st.set_page_config(page_title=f"{title} · Spotlens", page_icon=icon, layout="wide")
-    # When the first request after a start is a deep link, Streamlit runs the page without app.py.
+    # When the first request after a start is a deep link, Streamlit runs the page without app.py. Widgets
+    # made in that run would lose their values in the next, so set up the menu and begin again.
     if not st.session_state.get("has_menu"):
         _navigation()
+        st.session_state["has_menu"] = True
+        st.rerun()
     st.logo(str(assets / "logo.svg"), size="large", icon_image=icon)
     st.html(assets / "app.css")
     st.title(plain(heading or title), anchor=False)

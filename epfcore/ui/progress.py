@@ -39,7 +39,11 @@ def follow(folder: Path) -> None:
         st.rerun()
     text = status.doing or "Starting"
     if status.state == "queued":
-        ahead = any(read_status(other).state == "running" for other in folder.parent.iterdir())
+        others = (read_status(other) for other in folder.parent.iterdir())
+        ahead = any(
+            (other.active and other.queued_at < status.queued_at) or other.state == "running"
+            for other in others
+        )
         text = "Queued: it starts when the training before it ends" if ahead else "Starting"
     elif status.seconds_left is not None:
         text = f"About {duration(status.seconds_left)} left. {text}"

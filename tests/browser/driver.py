@@ -15,6 +15,7 @@ import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 300_000
+expect.set_options(timeout=PATIENCE)
 FLAGS = ["--disable-background-networking", "--disable-component-update"]
 DRAWN = """() => document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning"
     && !document.querySelector('[data-testid="stSkeleton"]')
@@ -67,9 +68,9 @@ def serving(
 def browser(executable: str | None, theme: Any = "light") -> Iterator[Any]:
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
-        page = chromium.new_page(viewport={"width": 1366, "height": 768}, color_scheme=theme)
-        page.set_default_timeout(PATIENCE)
-        yield page
+        window = chromium.new_context(viewport={"width": 1366, "height": 768}, color_scheme=theme)
+        window.set_default_timeout(PATIENCE)
+        yield window.new_page()
         chromium.close()
 
 
@@ -103,7 +104,7 @@ class Tab:
 
     def leave_for(self, title: str) -> None:
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
-        expect(self.page).to_have_title(f"{title} · Spotlens", timeout=PATIENCE)
+        expect(self.page).to_have_title(f"{title} · Spotlens")
 
     def go(self, title: str) -> None:
         self.leave_for(title)
@@ -120,6 +121,17 @@ class Tab:
         box.fill(option)
         self.page.get_by_role("option").filter(has_text=option).first.click()
         self.page.keyboard.press("Escape")
+        self.settle()
+
+    def tick(self, model: str) -> None:
+        """Tick or untick a model on Train."""
+        self.main.locator(f".st-key-model_{model} label").click()
+        self.settle()
+
+    def type_date(self, label: str, day: str) -> None:
+        self.main.get_by_role("spinbutton", name=f"year, {label}").click()
+        self.page.keyboard.type(day.replace("-", ""))
+        self.main.locator("h1").click()
         self.settle()
 
     def upload(self, *files: Path | str) -> None:
