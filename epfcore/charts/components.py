@@ -13,6 +13,7 @@ from epfcore.decompose.series import Decomposition
 
 ROW, POINTS = 125, 2400
 EVERYTHING = slice(None)
+OFF_CHART = " Spikes run off the chart; double-click it to see them."
 
 
 def milliseconds(times: pd.DatetimeIndex) -> np.ndarray:
@@ -34,6 +35,15 @@ def line(values: pd.Series, name: str, colour: str) -> dict[str, object]:
     }
 
 
+def frame_bulk(figure: go.Figure, ordinary: tuple[float, float] | None, drawn: np.ndarray) -> str:
+    """Open the chart on the `ordinary` range if what is `drawn` goes far beyond it, and say so."""
+    if ordinary is None or np.nanmax(drawn) - np.nanmin(drawn) < 2 * (ordinary[1] - ordinary[0]):
+        return ""
+    margin = 0.03 * (ordinary[1] - ordinary[0])
+    figure.update_layout(yaxis_range=[ordinary[0] - margin, ordinary[1] + margin])
+    return OFF_CHART
+
+
 def _colours(found: Decomposition) -> list[str]:
     wheel = [colour for colour in CATEGORIES if colour != YELLOW]
     return [wheel[number % len(wheel)] for number in range(len(found.parts.columns))]
@@ -53,7 +63,7 @@ def components_panel(found: Decomposition, shown: slice = EVERYTHING) -> Panel:
         axes[f"yaxis{suffix}"] = {
             "domain": domain,
             "title": text(series.unit),
-            "nticks": 4,
+            "nticks": 6,
             "zeroline": False,
         }
         share = f"  {percent(found.shares[name])} of the variance" if number and not series.constant else ""
@@ -105,7 +115,7 @@ def shares_panel(found: Decomposition) -> Panel:
     figure.update_layout(xaxis_tickformat=".0%", yaxis_autorange="reversed", margin={"t": 5, "r": 50})
     top = shares.idxmax()
     sentence = (
-        f"{top} holds {percent(shares[top])} of the variance, with a standard deviation of "
+        f"“{top}” holds {percent(shares[top])} of the variance, with a standard deviation of "
         f"{amount(sizes[top], series.unit)} against {amount(series.values.std())} for the whole series."
     )
     table = pd.DataFrame(

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from epfcore.charts.components import frame_bulk
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import BLUE, DIVERGING, MAGNITUDE, ORANGE, amount, finish, text, with_unit
 from epfcore.decompose.series import Series
 from epfcore.explore.components import AS_READ, REMAINDER
 from epfcore.explore.correlation import coefficients, density_sample, pairs
+from epfcore.explore.spikes import bulk
 
 MOST_DRIVERS = 15
 WEAK = 0.1
@@ -21,14 +23,19 @@ def _ranked(table: pd.DataFrame, part: str) -> pd.DataFrame:
     return rows.sort_values("Spearman", key=abs, ascending=False)
 
 
-def _leader(rows: pd.DataFrame) -> str:
-    name, rank = rows.index[0], rows["Spearman"].iloc[0]
-    if abs(rank) < WEAK:
-        return f"no driver moves much with the price (Spearman {rank:+.2f} at most)"
-    way = "higher" if rank > 0 else "lower"
-    return (
-        f"the closest driver is {name}: when it is high, the price tends to be {way} (Spearman {rank:+.2f})"
+def _verdict(raw: pd.DataFrame, rest: pd.DataFrame) -> str:
+    name, rank = raw.index[0], raw["Spearman"].iloc[0]
+    sentence = (
+        f"{name} moves most closely with the price, which tends to be {'higher' if rank > 0 else 'lower'} "
+        f"when it is high (Spearman {rank:+.2f})."
+        if abs(rank) >= WEAK
+        else f"No driver moves much with the price (Spearman {rank:+.2f} at most)."
     )
+    if rest.empty:
+        return sentence
+    other, rank = rest.index[0], rest["Spearman"].iloc[0]
+    leader = "no driver matters much" if abs(rank) < WEAK else f"{other} {'still ' * (other == name)}leads"
+    return f"{sentence} With trends and calendar cycles taken out, {leader} ({rank:+.2f})."
 
 
 def ranking_panel(table: pd.DataFrame) -> Panel:
@@ -60,11 +67,10 @@ def ranking_panel(table: pd.DataFrame) -> Panel:
     figure.update_layout(
         xaxis=scale | {"title": "Correlation as read"}, yaxis={"autorange": "reversed", "type": "category"}
     )
-    sentence = f"As read, {_leader(raw)}."
+    sentence = _verdict(raw, rest)
     if not rest.empty:
         right = scale | {"title": "Correlation of remainders", "domain": [0.53, 1]}
         figure.update_layout(xaxis_domain=[0, 0.47], xaxis2=right)
-        sentence += f" With trends and calendar cycles removed, {_leader(rest)}."
     if len(raw) > len(names):
         sentence += f" The first {len(names)} of {len(raw)} are shown."
     return Panel(title, sentence, finish(figure, height=120 + 46 * len(names)), table)
@@ -130,5 +136,5 @@ def scatter_panel(x: Series, y: Series) -> Panel:
         f"{amount(over)} in its highest. Pearson {pearson:+.2f}, Spearman {spearman:+.2f}."
     )
     if len(shown) < len(both):
-        sentence += f" {len(shown):,} of the {len(both):,} points are drawn, the extremes among them."
-    return Panel(title, sentence, figure)
+        sentence += f" Of {len(both):,} points, {len(shown):,} are drawn, the extremes among them."
+    return Panel(title, sentence + frame_bulk(figure, bulk(both["y"]), shown["y"].to_numpy()), figure)

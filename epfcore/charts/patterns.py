@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from epfcore.charts.components import line, milliseconds
+from epfcore.charts.components import frame_bulk, line, milliseconds
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import percent
-from epfcore.charts.style import BLUE, MAGNITUDE, amount, finish, text, translucent, with_unit
+from epfcore.charts.style import BLUE, MAGNITUDE, SKY, amount, finish, text, translucent, with_unit
 from epfcore.decompose.series import Series
 from epfcore.explore.profiles import bands, grid, weekend_gap
+from epfcore.explore.spikes import bulk
 
 _AXES = {"day": "Time of day", "week": "Day of the week", "year": "Month"}
 
@@ -42,7 +43,7 @@ def bands_panel(series: Series, cycle: str) -> Panel:
     for low, high in ((5, 95), (25, 75)):
         edge = {"x": slots, "mode": "lines", "line": {"width": 0, "color": BLUE}, "legendgroup": str(low)}
         figure.add_scatter(y=table[low].to_numpy(), name=f"{low}th percentile", showlegend=False, **edge)
-        fill = {"fill": "tonexty", "fillcolor": translucent(BLUE, 0.15 + low / 150)}
+        fill = {"fill": "tonexty", "fillcolor": translucent(SKY, 0.22 + low / 150)}
         figure.add_scatter(y=table[high].to_numpy(), name=f"{low}th to {high}th percentile", **fill, **edge)
     figure.add_scatter(
         x=slots, y=table[50].to_numpy(), name="Median", mode="lines", line={"color": BLUE, "width": 2.5}
@@ -50,7 +51,8 @@ def bands_panel(series: Series, cycle: str) -> Panel:
     finish(figure, _AXES[cycle], with_unit(series.label, series.unit), 360)
     figure.update_layout(hovermode="x unified", xaxis=_slot_axis(slots, cycle), yaxis_hoverformat=",.2f")
     numbers = table.rename(columns="Percentile {}".format).rename_axis(_AXES[cycle]).reset_index()
-    return Panel(f"{series.label} through the {cycle}", _shape(series, table[50], cycle), figure, numbers)
+    sentence = _shape(series, table[50], cycle) + frame_bulk(figure, bulk(series.values), table.to_numpy())
+    return Panel(f"{series.label} through the {cycle}", sentence, figure, numbers)
 
 
 def _slot_axis(slots: list[str], cycle: str) -> dict[str, object]:
@@ -66,7 +68,7 @@ def _shape(series: Series, medians: pd.Series, cycle: str) -> str:
         return f"{label} has the same median, {amount(medians.max(), unit)}, all through the {cycle}."
     on = {"day": "at", "week": "on", "year": "in"}[cycle]
     sentence = (
-        f"Over the {cycle}, the median is highest {on} {medians.idxmax()} ({amount(medians.max(), unit)}) "
+        f"{label} is typically highest {on} {medians.idxmax()} ({amount(medians.max(), unit)}) "
         f"and lowest {on} {medians.idxmin()} ({amount(medians.min())})."
     )
     if cycle == "week" and abs(gap := weekend_gap(series)) > 0:
@@ -101,4 +103,4 @@ def heat_panel(series: Series) -> Panel:
         f"{amount(means.max(), series.unit)}; the lowest was {name}{means.idxmin():{form}}, at "
         f"{amount(means.min())}. The colours stop at the 1st and 99th percentiles."
     )
-    return Panel(f"{series.label} by {found.within.lower()} and {across}", sentence, figure)
+    return Panel(f"{series.label} by {across} and {found.within.lower()}", sentence, figure)

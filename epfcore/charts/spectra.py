@@ -29,8 +29,8 @@ def spectrum_panel(series: Series, suggested: tuple[int, ...]) -> Panel:
     frequency, power = spectrum(series.regular)
     if not power.any():
         return Panel("Spectrum", f"{series.label} has no swings to measure.")
-    table = pd.DataFrame({"Period in steps": 1 / frequency, "Share of variance": power})
-    table = table.loc[table.groupby((150 * np.log(frequency)).round())["Share of variance"].idxmax()]
+    table = pd.DataFrame({"Period in steps": 1 / frequency, "Share of power": power})
+    table = table.loc[table.groupby((150 * np.log(frequency)).round())["Share of power"].idxmax()]
     periods, shares = table.to_numpy().T
     marks = [np.where(np.abs(np.log(periods / period)) < 0.04, shares, -1).argmax() for period in suggested]
     names = [series.step.span(period) for period in suggested]
@@ -49,7 +49,7 @@ def spectrum_panel(series: Series, suggested: tuple[int, ...]) -> Panel:
         hoverinfo="skip",
         cliponaxis=False,
     )
-    finish(figure, "Period", "Share of the variance", 320)
+    finish(figure, "Period", "Share of the power", 320)
     heights = {"type": "log", "dtick": 1, "tickformat": "~%", "range": [np.log10(shares.max()) - 4.5, 0]}
     figure.update_layout(showlegend=False, xaxis=_period_axis(series.step), yaxis=heights)
     sentence = (

@@ -8,6 +8,9 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
+from numpy import fft
+
+from epfcore.decompose.method import fast_length
 
 DENSE = 128
 """Up to this length one matrix is quicker than a convolution."""
@@ -18,12 +21,10 @@ KNOTS = 200
 
 def loess(rows: np.ndarray, span: int, beyond: int = 0) -> np.ndarray:
     """The local linear fit over an odd `span` along the last axis, carried `beyond` steps past each end."""
-    from scipy import fft
-
     length = rows.shape[-1]
     if length <= max(span, DENSE):
         return rows @ _matrix(length, span, beyond)
-    size = fft.next_fast_len(length, real=True)
+    size = fast_length(length)
     middle = fft.irfft(fft.rfft(rows, size) * _kernel(length, span, size), size)[..., span - 1 : length]
     start = _start(rows[..., :span], length, beyond)
     end = _start(rows[..., ::-1][..., :span], length, beyond)[..., ::-1]
@@ -43,7 +44,8 @@ def _weights(targets: np.ndarray, width: int, span: int, length: int) -> np.ndar
     places = np.arange(width, dtype=float)[:, None]
     reach = np.maximum(targets, width - 1 - targets) + max(span - length, 0) // 2
     distance = np.abs(places - targets) / reach
-    weights = np.where(distance <= 0.001, 1.0, (1 - distance**3) ** 3) * (distance <= 0.999)
+    closeness = 1 - distance * distance * distance  # many times quicker than a power
+    weights = np.where(distance <= 0.001, 1.0, closeness * closeness * closeness) * (distance <= 0.999)
     weights /= weights.sum(axis=0)
     centre = (weights * places).sum(axis=0)
     spread = (weights * (places - centre) ** 2).sum(axis=0)
@@ -65,7 +67,7 @@ def _matrix(length: int, span: int, beyond: int) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _kernel(length: int, span: int, size: int) -> np.ndarray:
-    return np.fft.rfft(_weights(np.array([span // 2]), span, span, length)[:, 0], size)
+    return fft.rfft(_weights(np.array([span // 2]), span, span, length)[:, 0], size)
 
 
 @lru_cache(maxsize=8)

@@ -94,6 +94,13 @@ def _operator(method: Method, length: int, kept: int) -> np.ndarray:
     return np.concatenate([early[..., -kept:], late[..., -kept:]], axis=1)
 
 
+@lru_cache(maxsize=64)
+def fast_length(length: int) -> int:
+    """The next length at which an FFT is quick. SciPy has this too, but takes half a second to import."""
+    odd = [3**threes * 5**fives for threes in range(6) for fives in range(4)]
+    return min(factor << (-(-length // factor) - 1).bit_length() for factor in odd)
+
+
 def require(condition: bool, message: str) -> None:
     """Refuse a setting."""
     if not condition:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
+from numpy import fft
 
+from epfcore.decompose.method import fast_length
 from epfcore.market import Step
 
 CYCLES = 3
@@ -52,6 +56,7 @@ def main_period(values: np.ndarray) -> float:
     return float(1 / frequency[np.searchsorted(power.cumsum(), 0.5)]) if power.any() else np.inf
 
 
+@cache
 def calendar_periods(step: Step) -> tuple[int, ...]:
     """The periods, in steps, that the clock and calendar can give a price at this step."""
     exact = [days / step.days for days in CALENDAR_DAYS]
@@ -60,15 +65,13 @@ def calendar_periods(step: Step) -> tuple[int, ...]:
 
 def spectrum(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies in cycles a step, and the share of variance at each, with trend and spikes tamed."""
-    from scipy import fft
-
     known = np.flatnonzero(np.isfinite(values))
     if len(known) < 4 or np.ptp(values[known]) == 0:
         return np.empty(0), np.empty(0)
     places = np.arange(known[0], known[-1] + 1)
     tamed = np.interp(places, known, np.clip(values[known], *np.quantile(values[known], [0.01, 0.99])))
     tamed -= np.polynomial.Polynomial.fit(places, tamed, 1)(places)
-    size = fft.next_fast_len(len(tamed), real=True)
+    size = fast_length(len(tamed))
     power = np.abs(fft.rfft(tamed * np.hanning(len(tamed)), size)[1:]) ** 2
     return fft.rfftfreq(size)[1:], power / (power.sum() or 1)
 

@@ -82,7 +82,7 @@ class Scree:
 
         apart = 1 - np.abs(self.wcorrelation[np.triu_indices(len(self.shares), 1)])
         cluster = fcluster(linkage(np.maximum(apart, 0), "average"), 0.6, "distance")
-        cluster[np.isinf(self.periods)] = 0
+        cluster[~np.isin(cluster, cluster[np.isfinite(self.periods)])] = 0  # those without a cycle: one trend
         found = [tuple(np.flatnonzero(cluster == key).tolist()) for key in dict.fromkeys(cluster)][:most]
         return tuple(sorted(found, key=lambda group: -self.periods[group[0]]))
 

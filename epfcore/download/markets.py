@@ -59,7 +59,8 @@ def refresh(market: Market, *, token: str | None = None, progress: Progress = si
     feeds = [feed for feed in service.feeds if set(feed.columns) & set(market.frame.columns)]
     files = fetch.files(feeds, within(progress, 0, 0.9))
     progress(0.9, "Reading what arrived")
-    newer = replace(append(market, files, _options(service)), source=_provenance(key, fetch))
+    source = {**market.source, **_provenance(key, fetch)}
+    newer = replace(append(market, files, _options(service)), source=source)
     news = "Prices now run to" if newer.priced.index[-1] > last else "No newer prices are out; they end at"
     return Reading(newer, [f"{news} {newer.step.format(newer.priced.index[-1])}.", *fetch.notes])
 
@@ -94,12 +95,6 @@ def _provenance(key: str, fetch: Fetch) -> dict[str, str]:
 
 
 def _shortfall(market: Market, asked: Days) -> list[str]:
-    """What was asked for and did not come."""
-    prices = market.priced[PRICE]
-    got, notes = Days(prices.index[0].date(), prices.index[-1].date()), []
-    if got != asked:
-        notes.append(f"Of {asked}, there are prices only for {got}.")
-    if missing := int(prices.isna().sum()):
-        first = market.step.format(prices.isna().idxmax())
-        notes.append(f"The service has no price for {market.step.span(missing)} in all, starting {first}.")
-    return notes
+    """The days at either end that were asked for and did not come. The reader speaks of gaps between."""
+    got = Days(*market.priced.index[[0, -1]].date)
+    return [] if got == asked else [f"Of {asked}, there are prices only for {got}."]

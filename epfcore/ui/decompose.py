@@ -11,7 +11,7 @@ from epfcore.decompose.series import Decomposition, decompose
 from epfcore.market import Market
 from epfcore.runs.results import csv_text
 from epfcore.ui.methods import METHODS
-from epfcore.ui.series import QUICK, pick_column, pick_shown, remembered, rows_of, series_of
+from epfcore.ui.series import QUICK, pick_capped, pick_column, pick_shown, remembered, rows_of, series_of
 from epfcore.ui.show import plain, refusals, show
 
 
@@ -31,7 +31,7 @@ def decompose_view(market: Market) -> None:
     with refusals():
         with row:
             column = pick_column(market)
-        series = series_of(_enough(market), column)
+        series = series_of(pick_capped(_enough(market)), column)
         for sentence in wanting_data(len(series.regular), market.step):
             st.info(plain(sentence))
         with row:

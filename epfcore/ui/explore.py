@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from epfcore.charts.components import components_panel, shares_panel
+from epfcore.charts.components import OFF_CHART, components_panel, shares_panel
 from epfcore.charts.correlations import parts_panel, ranking_panel, scatter_panel
 from epfcore.charts.explore import summary_panels
 from epfcore.charts.patterns import bands_panel, heat_panel
@@ -19,7 +19,16 @@ from epfcore.explore.morlet import wavelet_power
 from epfcore.explore.profiles import cycles
 from epfcore.market import PRICE, Market
 from epfcore.ui.page import link
-from epfcore.ui.series import QUICK, pick_column, pick_rows, pick_shown, remembered, rows_of, series_of
+from epfcore.ui.series import (
+    QUICK,
+    pick_capped,
+    pick_column,
+    pick_rows,
+    pick_shown,
+    remembered,
+    rows_of,
+    series_of,
+)
 from epfcore.ui.show import plain, refusals, show
 
 PARTS_HELP = "The remainder is what is left when the trend and the calendar's cycles are taken out."
@@ -36,7 +45,7 @@ def explore_view(market: Market) -> None:
     )
     with refusals():
         with st.sidebar:
-            rows = pick_rows(series_of(market, PRICE), "Days explored")
+            rows = pick_rows(series_of(market, PRICE), "Span explored")
         VIEWS[view or "Overview"](rows_of(market, rows))
 
 
@@ -46,7 +55,7 @@ def _latest(market: Market) -> Market:
     if recent is not market:
         st.caption(
             f"To stay quick, this covers the last {QUICK:,} intervals, from {recent.index[0]:%d %b %Y}. "
-            "For earlier ones, move the end of Days explored in the sidebar."
+            "For earlier ones, move the end of Span explored in the sidebar."
         )
     return recent
 
@@ -69,16 +78,21 @@ def _pick_part(market: Market, first: str = AS_READ, label: str = "Part") -> str
     return st.selectbox(label, names, names.index(first) if first in names else 0, help=PARTS_HELP, width=190)
 
 
-def _pick_series(market: Market, first: str = AS_READ, slow: bool = False) -> Series:
+def _pick_both(market: Market, first: str) -> tuple[str, str]:
     with st.container(horizontal=True):
-        column, name = pick_column(market), _pick_part(market, first)
-    return _part(_latest(market) if slow or name != AS_READ else market, column, name)
+        return pick_column(market), _pick_part(market, first)
+
+
+def _pick_series(market: Market) -> Series:
+    column, name = _pick_both(market, AS_READ)
+    return _part(market if name == AS_READ else _latest(market), column, name)
 
 
 def _overview(market: Market) -> None:
     history, *others = remembered((market, _overview), lambda _: summary_panels(market), "Summing up")
     if others:
-        st.container(border=True).markdown("\n".join(f"- {plain(panel.sentence)}" for panel in others))
+        findings = [f"- {plain(panel.sentence.removesuffix(OFF_CHART))}" for panel in others]
+        st.container(border=True).markdown("\n".join(findings))
     show(history)
 
 
@@ -99,7 +113,7 @@ def _drivers(market: Market) -> None:
         st.info("This market has only prices. Add load, wind, solar or fuel to see what moves with them.")
         link("Data", "Add drivers on Data")
         return
-    recent = _latest(market)
+    recent = pick_capped(_latest(market))
     table = remembered((recent, _drivers), lambda progress: correlations(recent, True, progress), "Ranking")
     show(ranking_panel(table))
     if table["Part"].nunique() > 1:
@@ -127,7 +141,7 @@ def _earlier(series: Series) -> Series:
 
 def _components_view(market: Market) -> None:
     column = pick_column(market)
-    found = _components(_latest(market), column)
+    found = _components(pick_capped(_latest(market)), column)
     for sentence in wanting_data(len(found.series.regular), market.step):
         st.info(plain(sentence))
     show(components_panel(found, pick_shown(found.series)), shares_panel(found))
@@ -135,7 +149,8 @@ def _components_view(market: Market) -> None:
 
 
 def _cycles(market: Market) -> None:
-    series = _pick_series(market, DETRENDED, slow=True)
+    column, name = _pick_both(market, DETRENDED)
+    series = _part(pick_capped(_latest(market), at_first=True), column, name)
     power = remembered(
         (series, "power"), lambda progress: wavelet_power(series, progress), "Measuring cycles"
     )

@@ -77,7 +77,9 @@ def _stl(series: Series) -> Choice:
 
 def _mstl(series: Series) -> Choice:
     periods = _periods(series)
-    usual = _suggested(series) or periods[:1]
+    # With a value of its own for each hour of the year, a yearly cycle would mostly soak up noise.
+    longest = 4 * series.step.seasons[-1] if series.step.intraday else math.inf
+    usual = [period for period in _suggested(series) if period <= longest] or periods[:1]
     chosen = st.multiselect("Periods", periods, usual, format_func=series.step.span, width=520)
     return _with_spectrum(Mstl((*chosen, *_own_period(series, "Add this period"))), series)
 

@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from epfcore.charts.style import amount
 from epfcore.decompose.series import Series
 from epfcore.errors import SpotlensError
+from epfcore.explore.spikes import bulk
 from epfcore.market import PRICE, Market
 from epfcore.progress import Progress, silent
-from epfcore.ui.show import working
+from epfcore.ui.show import plain, working
 
 QUICK = 110_000
 """The most values that are decomposed without being asked: twelve years of hours, or one of 5 minutes."""
@@ -59,9 +61,24 @@ def rows_of(market: Market, rows: slice) -> Market:
     return remembered((market, frame.index[0], len(frame)), lambda _: replace(market, frame=frame))
 
 
+def pick_capped(market: Market, at_first: bool = False) -> Market:
+    """Where spikes would hide the rest, a switch for looking at the price without them."""
+    if (ordinary := bulk(market.price)) is None:
+        return market
+    label = f"Cap the price's spikes, to between {amount(ordinary[0])} and {amount(ordinary[1], market.unit)}"
+    if not st.toggle(plain(label), at_first, help="Only here. Models are scored against the prices as read."):
+        return market
+
+    def capped(_: Progress) -> Market:
+        frame = market.frame.assign(**{PRICE: market.price.clip(*ordinary)})
+        return replace(market, frame=frame, labels={**market.labels, PRICE: "Capped price"})
+
+    return remembered((market, "capped"), capped)
+
+
 def pick_column(market: Market, label: str = "Series", first: str = PRICE) -> str:
     columns = [PRICE, *market.drivers]
-    return st.selectbox(label, columns, columns.index(first), format_func=market.label, width=300)
+    return st.selectbox(label, columns, columns.index(first), format_func=market.label, width=260)
 
 
 def pick_rows(series: Series, label: str, usual: int | None = None) -> slice:
@@ -83,4 +100,4 @@ def pick_rows(series: Series, label: str, usual: int | None = None) -> slice:
 
 def pick_shown(series: Series) -> slice:
     """A zoom for a chart of components, at first near enough to see single cycles."""
-    return pick_rows(series, "Days shown", max(series.step.seasons[-1], 42 * 24))
+    return pick_rows(series, "Span shown", max(series.step.seasons[-1], 42 * 24))

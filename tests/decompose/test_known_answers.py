@@ -3,6 +3,7 @@ import pytest
 import pywt
 
 from epfcore.decompose import Ceemdan, Dwt, Fourier, Modwt, Mstl, Ssa, Stl, Vmd, loess
+from epfcore.decompose.method import fast_length
 from epfcore.decompose.periods import suggest_periods
 from epfcore.decompose.ssa import scree
 from epfcore.market import Step
@@ -37,6 +38,15 @@ def test_past_only_mstl_equals_a_statsmodels_loop(periods):
         fit = MSTL(windows[row], periods=periods).fit()
         expected = [fit.trend, *fit.seasonal.reshape(401, -1).T[::-1], fit.resid]
         np.testing.assert_allclose(parts[:, row], expected, atol=1e-8)
+
+
+def test_fft_lengths_are_never_short_and_hardly_longer_than_scipys():
+    from scipy.fft import next_fast_len
+
+    for length in (1, 7, 128, 337, 52_597, 1_051_201):
+        assert (
+            next_fast_len(length, real=True) <= fast_length(length) <= 1.1 * next_fast_len(length, real=True)
+        )
 
 
 def test_very_wide_spans_stay_close_to_the_exact_fit(monkeypatch):

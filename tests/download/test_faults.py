@@ -3,13 +3,16 @@ import os
 import socket
 import time
 import traceback
-from datetime import date, timedelta
+from datetime import date
 
 import pandas as pd
 import pytest
 
 from epfcore.download import SOURCES, connection, download
+from epfcore.download.fetching import Fetch
+from epfcore.download.source import Days
 from epfcore.errors import SpotlensError
+from epfcore.progress import silent
 from tests.download.services import TOKEN
 
 MAY = (date(2024, 5, 1), date(2024, 5, 4))
@@ -87,7 +90,7 @@ def test_partial_prices_are_kept_and_named(fake):
     found = may()
     assert found.market.price.count() == 69 and found.market.frame["load_forecast"].count() == 96
     assert "prices only for 1 May 2024 to 3 May 2024" in found.notes[0]
-    assert "3 hours in all, starting Thu 02 May 2024, 10:00" in found.notes[1]
+    assert any("3 hours from Thu 02 May 2024, 10:00" in note for note in found.notes)
 
 
 def test_a_failing_driver_costs_a_note_and_only_it_is_asked_for_again(fake):
@@ -100,16 +103,18 @@ def test_a_failing_driver_costs_a_note_and_only_it_is_asked_for_again(fake):
     assert again.source == found.market.source
 
 
-def test_recent_days_leave_the_cache_sooner_than_settled_ones(fake, workspace, monkeypatch):
-    today = SOURCES["energy-charts"].today()
+def test_recent_days_leave_the_cache_sooner_than_settled_ones(fake, workspace):
+    source = SOURCES["energy-charts"]
+    today = source.today()
 
     def requests():
         fake.asked.clear()
-        may(), download("energy-charts", "BE", today - timedelta(3), today)
+        for days in (Days(*MAY), Days(today, today)):
+            Fetch(source, source.zones[0], days).files(source.feeds[:1], silent)
         return len(fake.asked)
 
-    assert (requests(), requests()) == (10, 0)
-    for age, expected in ((3600, 5), (40 * 86400, 10)):
+    assert (requests(), requests()) == (2, 0)
+    for age, expected in ((3600, 1), (40 * 86400, 2)):
         for path in workspace.rglob("*.parquet"):
             os.utime(path, (time.time() - age,) * 2)
         assert requests() == expected

@@ -19,7 +19,7 @@ def morning(fake, source):
     fake.prices_until, fake.drivers_until = (
         pd.Timestamp(today + timedelta(days), tz=service.timezone) for days in (1, 2)
     )
-    return download(source, service.zones[0].code, today - timedelta(14), today - timedelta(3)).market
+    return download(source, service.zones[0].code, today - timedelta(9), today - timedelta(3)).market
 
 
 @pytest.mark.parametrize("source", ["energy-charts", "nyiso", "aemo"])

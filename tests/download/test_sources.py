@@ -54,6 +54,13 @@ def test_aemo_stamps_become_starts_across_two_months(year, minutes):
     np.testing.assert_allclose(market.price, value("price", market.index))
 
 
+def test_aemos_change_to_five_minutes_repeats_the_half_hours():
+    market = download("aemo", "SA1", date(2021, 9, 29), date(2021, 10, 2)).market
+    starts = market.index.where(market.index >= "2021-10-01", market.index.floor("30min"))
+    assert len(starts) == 4 * 288
+    np.testing.assert_allclose(market.price, value("price", starts))
+
+
 def test_operators_own_files_are_understood(fake, shared):
     fake.faults["QLD1"] = [(200, (shared / "markets/PRICE_AND_DEMAND_202402_QLD1.csv").read_bytes())]
     prices = download("aemo", "QLD1", date(2024, 2, 1), date(2024, 2, 29)).market.price

@@ -51,9 +51,11 @@ def every_view(market):
     ):
         app = opened(page, market)
         for view in views:
-            app.session_state[key] = view
-            assert not app.run().exception, view
-            assert not any("nan" in text.value.lower().split() for text in app.markdown), view
+            if view != app.session_state[key]:
+                app.session_state[key] = view
+                app.run()
+            assert not app.exception, view
+            assert not any("nan" in text.value.lower().split() for text in app.main.markdown), view
             yield view, app
 
 
@@ -69,7 +71,7 @@ def test_every_view_draws(workspace, name):
 @pytest.mark.parametrize("name", SCANT)
 def test_too_little_to_see_ends_in_words(workspace, name):
     for view, app in every_view(SCANT[name]()):
-        assert app.markdown or app.error, view
+        assert app.main.markdown or app.error, view
 
 
 def test_two_weeks_decompose_and_the_week_is_said_to_need_more(workspace, cases):
@@ -90,6 +92,18 @@ def test_a_very_long_market_is_decomposed_from_its_end_unless_asked(workspace, m
     monkeypatch.setattr(decompose, "QUICK", 600)
     app = opened("decompose", toy_market())
     assert app.slider[0].min > app.toggle[0].set_value(True).run().slider[0].min
+
+
+def test_spikes_do_not_hide_the_daily_cycle(workspace):
+    market = toy_market(periods=700)
+    market.frame.iloc[[200, 450], 0] = 15_000
+    app = opened("explore", market)
+    assert "peaked at 15" in app.main.markdown[-1].value
+    app.session_state["explore_view"] = "Patterns"
+    assert "Spikes run off the chart" in app.run().main.markdown[-1].value
+    app.session_state["explore_view"] = "Cycles"
+    assert "take about 1 day" in app.run().main.markdown[-1].value
+    assert "take about 1 day" not in app.toggle[0].set_value(False).run().main.markdown[-1].value
 
 
 def test_only_the_open_view_is_computed(workspace, monkeypatch):
