@@ -15,6 +15,7 @@ from epfcore.features.calendar import calendar_inputs, lead_block
 from epfcore.features.inputs import Blocks, Input, Inputs
 from epfcore.features.selection import screen
 from epfcore.features.sources import Source
+from epfcore.features.supply_curve import SupplyCurve
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
 from epfcore.models.scaling import Scaling, Standard, side_by_side, spell_out
@@ -39,6 +40,7 @@ class Encoder:
     blends: tuple[tuple[tuple[Input, float], ...], ...] = ()
     """Further columns, each a weighted sum of inputs."""
     standard: Standard | None = None
+    supply: SupplyCurve | None = None
 
     @property
     def raw(self) -> bool:
@@ -52,6 +54,10 @@ class Encoder:
             blocks.append(
                 self.scaling.change(inputs, np.sum([w * inputs[item] for item, w in blend], axis=0))
             )
+        if self.supply:
+            blocks += [self.scaling.down(inputs, prices) for prices in self.supply.prices(inputs)]
+            if self.layout == "intervals":
+                blocks.append(self.scaling.change(inputs, self.supply.push(inputs)))
         matrix = side_by_side(blocks, inputs.lead.shape[1] if self.layout == "intervals" else 1)
         matrix = matrix.reshape(-1, matrix.shape[2])
         return matrix if self.standard is None else self.standard(matrix)
@@ -120,13 +126,18 @@ class Tabular(Model):
         # A few steps ahead, the last price is anchor enough for trees, and TreeSHAP is then exact.
         self.adaptive = (self.smooth or setup.now.horizon.day_ahead) if adaptive is None else adaptive
         self.level, self.spread, _ = lags.level_and_spread(source, setup.now, days)
-        self.items = tuple(self.inputs(setup.now))
+        self.items = tuple(self._table(setup.now))
+        self.supply = SupplyCurve.of(source, self.drivers, setup.now, self.layout == "curves")
         self.lead = (lead_block(setup.now)[0],) if setup.now.width > 1 else ()
         self.shown: Tables = {}
         if screened:
             self._screen(setup.past[-max(1, 5000 // setup.now.width) * 4 :])
 
     def inputs(self, history: History) -> Blocks:
+        supply = self.supply.inputs(self.source, self.drivers, history) if self.supply else {}
+        return self._table(history) | supply
+
+    def _table(self, history: History) -> Blocks:
         blocks = lags.level_and_spread(self.source, history, self.days)[2]
         if self.layout == "curves":
             blocks |= curve_table.price_curves(self.source, history)
@@ -139,7 +150,7 @@ class Tabular(Model):
         return blocks | calendar_inputs(history, self.yearly)
 
     def _screen(self, past: History) -> None:
-        blocks, target = self.inputs(past), self.source.target(past)
+        blocks, target = self._table(past), self.source.target(past)
         fixed = {self.level, self.spread} | {item for item in blocks if item.kind == "calendar"}
         candidates = {
             item.name: np.broadcast_to(block.mean(axis=2), target.shape).ravel()
@@ -161,7 +172,7 @@ class Tabular(Model):
         inputs, target = sample.inputs, sample.targets[self.source.name]
         scaling = Scaling.learn(self.level, self.spread, inputs, target, self.adaptive)
         items = self.items + (self.lead if self.layout == "intervals" else ())
-        encoder = Encoder(items, scaling, self.layout, self.smooth)
+        encoder = Encoder(items, scaling, self.layout, self.smooth, supply=self.supply)
         if self.layout == "intervals" and not encoder.raw:
             encoder = replace(encoder, blends=self._blends(inputs, target))
         x, y = encoder(inputs), scaling.down(inputs, target[..., None])[..., 0].astype(np.float32)
@@ -172,9 +183,8 @@ class Tabular(Model):
         size = np.repeat(np.maximum(inputs[self.spread][:, 0, 0], 0.1 * scaling.unit), per_origin)
         rows = Rows(x, y.ravel() if self.layout == "intervals" else y, age, size / size.mean(), sample)
         estimator = self.train(rows, previous and previous.estimator)
-        return TabularFit(
-            self.source.name, self.items + self.lead, encoder, estimator, self.shown, self.trees
-        )
+        uses = self.items + (self.supply.uses if self.supply else ()) + self.lead
+        return TabularFit(self.source.name, uses, encoder, estimator, self.shown, self.trees)
 
     def _blends(self, inputs: Inputs, target: np.ndarray) -> tuple[tuple[tuple[Input, float], ...], ...]:
         """A learnt residual load: the known-ahead drivers summed by their effect on the price.

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from epfcore.models.base import Tables
-from epfcore.models.networks.training import Lesson, Network, Schedule, Shapes, train
+from epfcore.models.networks.layers import zeros
+from epfcore.models.networks.training import Arrays, Lesson, Network, Schedule, Shapes, train
 from epfcore.models.tabular import Rows, Tabular
+
+_ENOUGH_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -19,29 +23,44 @@ class SkipMlp:
     units: tuple[int, ...]
     members: int
     dropout: float
-    input_dropout: float = 0.0
 
     def build(self, keras: Any, shapes: Shapes, outputs: int) -> Any:
         def dense(size: int, fan_in: int, gain: float, shared_input: bool = False) -> Any:
-            start = keras.initializers.RandomNormal(stddev=gain / fan_in**0.5)
-            equation = "bi,imo->bmo" if shared_input else "bmi,mio->bmo"
+            def start(shape: tuple[int, ...], dtype: Any = None) -> np.ndarray:
+                return np.random.normal(0, gain / fan_in**0.5, shape).astype(np.float32)
+
             return keras.layers.EinsumDense(
-                equation, (self.members, size), bias_axes="mo", kernel_initializer=start
+                "bi,imo->bmo" if shared_input else "bmi,mio->bmo",
+                (self.members, size),
+                bias_axes="mo",
+                kernel_initializer=start,
+                bias_initializer=zeros,
             )
 
-        x = keras.Input(shapes[0])
-        hidden = kept = keras.layers.Dropout(self.input_dropout)(x)
+        hidden = x = keras.Input(shapes[0])
         for depth, size in enumerate(self.units):
             hidden = dense(size, hidden.shape[-1], 1.0, shared_input=depth == 0)(hidden)
-            hidden = keras.layers.Dropout(self.dropout)(keras.ops.gelu(hidden, approximate=True))
-        skip = dense(outputs, shapes[0][0], 0.01, shared_input=True)(kept)
+            hidden = keras.ops.gelu(hidden, approximate=True)
+            hidden = keras.layers.Dropout(self.dropout)(hidden) if self.dropout else hidden
+        skip = dense(outputs, shapes[0][0], 0.01, shared_input=True)(x)
         return keras.Model([x], dense(outputs, self.units[-1], 0.1)(hidden) + skip)
+
+    def run(self, weights: Sequence[np.ndarray], x: Arrays) -> np.ndarray:
+        """The members' mean, in NumPy, so that forecasting and explaining need not load Keras."""
+        first, *deeper, last, skip = zip(weights[::2], weights[1::2], strict=True)
+        hidden = _gelu(np.tensordot(x[0], first[0], 1) + first[1]).swapaxes(0, 1)
+        for kernel, bias in deeper:
+            hidden = _gelu(hidden @ kernel + bias[:, None])
+        linear = x[0] @ skip[0].mean(axis=1) + (last[1] + skip[1]).mean(axis=0)
+        return (hidden @ last[0]).mean(axis=0) + linear
+
+
+def _gelu(x: np.ndarray) -> np.ndarray:
+    return 0.5 * x * (1 + np.tanh(0.7978845608 * x * (1 + 0.044715 * x * x)))
 
 
 @dataclass(frozen=True, eq=False)
 class MlpEstimator:
-    """Runs a trained `SkipMlp` in NumPy, so that forecasting and explaining need not load Keras."""
-
     network: Network
 
     @property
@@ -49,18 +68,7 @@ class MlpEstimator:
         return {"Learning curves": self.network.curve}
 
     def predict(self, rows: np.ndarray) -> np.ndarray:
-        weights = self.network.weights
-        first, *deeper, last, skip = zip(weights[::2], weights[1::2], strict=True)
-        hidden = _gelu(np.tensordot(rows, first[0], 1) + first[1]).swapaxes(0, 1)
-        for kernel, bias in deeper:
-            hidden = _gelu(hidden @ kernel + bias[:, None])
-        return (
-            (hidden @ last[0]).mean(axis=0) + rows @ skip[0].mean(axis=1) + (last[1] + skip[1]).mean(axis=0)
-        )
-
-
-def _gelu(x: np.ndarray) -> np.ndarray:
-    return 0.5 * x * (1 + np.tanh(0.7978845608 * x * (1 + 0.044715 * x * x)))
+        return self.network((rows,))
 
 
 class CurveMlp(Tabular):
@@ -74,10 +82,12 @@ class CurveMlp(Tabular):
 
     def train(self, rows: Rows, previous: MlpEstimator | None) -> MlpEstimator:
         chance = 0.15 + 0.5 ** (rows.age / self.half_life)
-        y = rows.y.reshape(len(rows.x), -1)
+        y, schedule = rows.y.reshape(len(rows.x), -1), self.schedule
+        if y.size < _ENOUGH_ROWS:  # the usual schedule would learn so few rows by heart
+            schedule = replace(schedule, rounds=schedule.rounds // 3, warm_rounds=1)
         lesson = Lesson((rows.x,), y, chance, self.seed + rows.sample.now, rows.sample.pulse)
         return MlpEstimator(
-            train(self.architecture, self.schedule, lesson, previous.network if previous else None)
+            train(self.architecture, schedule, lesson, previous.network if previous else None)
         )
 
 
