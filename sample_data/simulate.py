@@ -92,9 +92,8 @@ def hourly() -> pd.DataFrame:
     length, hour = len(index), index.hour.to_numpy()
     winter = np.cos(2 * np.pi * (index.dayofyear.to_numpy() - 15) / 365.25)
     days_off = holidays.country_holidays("DE", years=range(2022, 2026))
-    resting = np.select(
-        [np.isin(index.date, list(days_off)) | (index.weekday == 6), index.weekday == 5], [1, 0.7]
-    )
+    holiday = pd.Index(index.date).isin(list(days_off))
+    resting = np.where(holiday | (index.weekday == 6), 1, 0.7 * (index.weekday == 5))
     activity = bump(hour, 10, 2.8) + 0.45 * bump(hour, 14.5, 2) + (0.85 + 0.15 * winter) * bump(hour, 19, 2.4)
     cold = np.maximum(15 - (10 - 9 * winter + 3.5 * weather(rng, length, 120)), 0)
     load = 42_000 - 4_500 * resting + 17_000 * activity * (1 - 0.4 * resting) + 520 * cold

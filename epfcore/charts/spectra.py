@@ -115,7 +115,7 @@ def scree_panels(found: Scree, groups: tuple[tuple[int, ...], ...], step: Step) 
             "Pattern": numbers,
             "Share": found.shares,
             "Period": ["level or trend" if np.isinf(each) else roughly(each, step) for each in found.periods],
-            "Group": [group_of.get(number - 1, "Remainder") for number in numbers],
+            "Group": [group_of.get(pattern, "Remainder") for pattern in range(len(numbers))],
         }
     )
     figure = go.Figure()

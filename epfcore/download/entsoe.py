@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from datetime import date
 from functools import partial
+from typing import cast
 
 import pandas as pd
 import requests
@@ -21,7 +22,7 @@ _RENEWABLES = {
     "Wind Offshore": "wind_offshore_forecast",
     "Solar": "solar_forecast",
 }
-_COLUMNS = {0: PRICE, "Forecasted Load": "load_forecast", **_RENEWABLES}
+_COLUMNS = {"0": PRICE, "Forecasted Load": "load_forecast", **_RENEWABLES}  # the prices come without a name
 
 
 class _Session:
@@ -52,13 +53,13 @@ def _query(method: str, connection: Connection, zone: Zone, days: Days) -> pd.Da
     from entsoe.exceptions import NoMatchingDataError
 
     # entsoe-py logs its key, so the real one is added only as the request leaves.
-    client = EntsoePandasClient(api_key="withheld", session=_Session(connection))
+    client = EntsoePandasClient(api_key="withheld", session=cast(requests.Session, _Session(connection)))
     start, stop = days.bounds(AUCTION_CLOCK)
     try:
         found = getattr(client, method)(AREAS[zone.code], start=start, end=stop)
     except NoMatchingDataError:
         return None
-    return pd.DataFrame(found).rename(columns=_COLUMNS)
+    return pd.DataFrame(found).rename(columns=str).rename(columns=_COLUMNS)
 
 
 ENTSOE = Source(
