@@ -71,8 +71,8 @@ _RECIPES = [
             "gru", cleaning="lof", decomposition="stl"),
     _recipe("baselines", "automl", "AutoML", "The STL stack with an automatic search in the stack's place.",
             decomposition="mstl-long", correction="remainder"),
-    _recipe("baselines", "statistical-pool", "Best statistical model",
-            "Whichever of ARIMA, Holt-Winters and the like did best lately. It reads prices only."),
+    _recipe("baselines", "statistical-pool", "Statistical pool",
+            "The consensus of ARIMA, Holt-Winters and their like. It reads past prices only."),
 ]
 # fmt: on
 

@@ -85,7 +85,7 @@ LEARNERS = {
     "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(12, 3)),
     "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(12, 8)),
     "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (8, 3)),
-    "statistical-pool": Part("Best statistical model", "stack.models:BestStatistical", cost=(3, 0.5)),
+    "statistical-pool": Part("Statistical pool", "stack.models:Statistical", cost=(3, 0.5)),
 }
 """(source, setup) -> Model"""
 

@@ -14,9 +14,6 @@ from epfcore.models.stack.kinds import Kind, Settings
 
 Relevance = Callable[[Any, Data], np.ndarray]
 _SHUFFLED_ROWS = 1500
-_ABOUT = 1.015
-
-
 @dataclass(frozen=True, eq=False)
 class Round:
     columns: np.ndarray
@@ -67,11 +64,11 @@ def eliminate(
     return rounds
 
 
-def best_round(rounds: list[Round], most: int) -> Round:
-    """The widest round of at most `most` columns whose error is about the least.
+def best_round(rounds: list[Round], most: int, check: Data) -> Round:
+    """The widest round of at most `most` columns whose error `check` cannot tell from the least.
 
     Near its lowest the error is flat, and learners other than the selector gain from what it can do without.
     """
     allowed = [found for found in rounds if len(found.columns) <= most]
-    least = min(found.error for found in allowed)
-    return next(found for found in allowed if found.error <= _ABOUT * least)
+    limit = min(found.error for found in allowed) * (1 + 0.7 * (check.clump / len(check)) ** 0.5)
+    return next(found for found in allowed if found.error <= limit)

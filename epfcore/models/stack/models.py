@@ -23,14 +23,14 @@ from epfcore.models.stack.levels import Fold, Members, StackFit
 from epfcore.models.stack.pieces import Piece
 from epfcore.models.stack.selecting import Choice, Selecting
 from epfcore.models.stack.table import Table, TableFit
-from epfcore.models.statistical.combinations import constrained
+from epfcore.models.statistical.combinations import constrained, interquartile_mean
 
 _NEVER = 10**9
 
 
 @dataclass(eq=False)
-class Reading(Fit):
-    """A forecast that is one of the inputs."""
+class Consensus(Fit):
+    """The interquartile mean of inputs that are forecasts themselves."""
 
     target: str
     uses: tuple[Input, ...]
@@ -41,26 +41,26 @@ class Reading(Fit):
         return 0.1
 
     def predict(self, inputs: Inputs) -> np.ndarray:
-        return inputs[self.uses[0]][..., 0].astype(float)
+        return interquartile_mean(inputs.per_interval(self.uses).astype(float))
 
     def tables(self) -> Tables:
         return self.shown
 
 
-class BestStatistical(Model):
-    """The pool's member that did best in the validation month."""
+class Statistical(Model):
+    """The members of the pool that survive pruning or, with `best`, the one that did best."""
 
-    def __init__(self, source: Source, setup: Setup) -> None:
+    def __init__(self, source: Source, setup: Setup, best: bool = False) -> None:
         self.source, self.every, self.pool = source, _NEVER, pool_for(source, setup)
-        self.pool.keep_only_the_best()
+        if best:
+            self.pool.keep_only_the_best()
 
     def inputs(self, history: History) -> Blocks:
         return self.pool.inputs(history)
 
-    def fit(self, sample: Sample, previous: Reading | None) -> Reading:
-        return Reading(
-            self.source.name, (self.pool.input(self.pool.best),), {"Statistical models": self.pool.table}
-        )
+    def fit(self, sample: Sample, previous: Consensus | None) -> Consensus:
+        members = tuple(self.pool.input(name) for name in self.pool.names)
+        return Consensus(self.source.name, members, {"Statistical models": self.pool.table})
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,5 +136,5 @@ def by_component(source: Source, setup: Setup, automl: bool = False) -> Model:
     if isinstance(source, Piece) and source.is_trend:
         return Trend(source, setup)
     if isinstance(source, Piece) and source.period > 1:
-        return BestStatistical(source, setup)
+        return Statistical(source, setup, best=True)
     return AutoMl(source, setup) if automl else Stack(source, setup)

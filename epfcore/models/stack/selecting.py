@@ -24,8 +24,9 @@ from epfcore.models.stack.linear import ridge
 from epfcore.models.stack.table import LEFT_LEVEL, OTHERS, Column, Table, TableFit, columns_of
 
 _MOST_COLUMNS = 45
-_REFIT_DAYS = 91
+_REFIT_DAYS = 56
 _SEARCHED = 2 / 3
+_ROWS_TO_JUDGE = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,7 @@ class Selecting(Model):
     def __init__(self, source: Source, setup: Setup) -> None:
         self.source, self.seed, self.candidates = source, setup.seed, Candidates(source, setup)
         self.budget, self.days = Budget.of(setup), Days.of(setup.now)
-        # Refits are dear, so on a short history they come half as often as other learners'.
         self.every = setup.every(_REFIT_DAYS)
-        if not setup.refit_days:
-            self.every = min(2 * self.every, max(self.every, setup.now.step.steps_in(_REFIT_DAYS)))
 
     def inputs(self, history: History) -> Blocks:
         return self.candidates(history)
@@ -84,10 +82,12 @@ class Selecting(Model):
         """What the target is measured from.
 
         From the series' own level, a learner builds on the other components' forecasts; from `LEFT_LEVEL`,
-        their errors cancel by construction. A ridge regression shows which serves better.
+        their errors cancel by construction. Given rows enough, a ridge regression shows which serves better.
         """
         if not (OTHERS in sample.inputs.blocks and self.candidates.of_price):
             return self.candidates.level
+        if len(sample) * sample.width < _ROWS_TO_JUDGE:
+            return LEFT_LEVEL
         ((_, late),) = self.days.folds(sample.origins, 1, start=_SEARCHED)
         errors = {}
         for level in (self.candidates.level, LEFT_LEVEL):
@@ -111,7 +111,7 @@ class Selecting(Model):
             self.budget,
             lambda doing: sample.pulse(f"{name}: {doing}"),
         )
-        best = best_round(rounds, min(_MOST_COLUMNS, max(4, len(train) // train.clump // 3)))
+        best = best_round(rounds, min(_MOST_COLUMNS, max(6, len(train) // train.clump // 2)), check)
         train, check = (
             data.columns(best.columns).at_most(self.budget.search_rows / 2) for data in (rough, check)
         )
