@@ -4,8 +4,12 @@ BIN := .venv/bin
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
 # uv installs in seconds. Where it cannot, such as behind a proxy that only pip is set up for, pip does.
-install = $(BIN)/uv pip install --python $(BIN)/python -c constraints.txt -e '$(1)' \
+# Compiling the libraries now keeps the first start quick.
+define install
+$(BIN)/uv pip install --python $(BIN)/python -c constraints.txt -e '$(1)' \
 	|| $(BIN)/python -m pip install -c constraints.txt -e '$(1)'
+@$(BIN)/python -W ignore -m compileall -qq -j0 -x '/tests?/' .venv/lib || true
+endef
 
 .PHONY: run test lint
 
