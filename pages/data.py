@@ -1,3 +1,8 @@
+"""Did it read my file right?"""
+
+from epfcore.ui.data import data_view, sources
 from epfcore.ui.page import page
 
-page("Data", "")
+page("Data", "Did it read my file right?")
+sources()
+data_view()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -57,12 +58,12 @@ def _matched(market: Market, found: list[Candidate], price: str | None) -> dict[
     least = 2 if matched else 0
     if any(candidate.merit >= least or candidate.column == price for candidate in rest):
         for candidate in choose_price(rest, price):
-            if "/" in candidate.unit and market.unit[:3].isupper() and candidate.unit[:3].isupper():
-                if candidate.unit != market.unit and "/" in market.unit:
-                    raise SpotlensError(
-                        f"{candidate.part.table.name} has prices in {candidate.unit}, and the market's are "
-                        f"in {market.unit}. Export them in that unit."
-                    )
+            units = {unit for unit in (candidate.unit, market.unit) if re.fullmatch(r"[A-Z]{3}/.Wh", unit)}
+            if len(units) > 1:
+                raise SpotlensError(
+                    f"{candidate.part.table.name} has prices in {candidate.unit}, and the market's are "
+                    f"in {market.unit}. Export them in that unit."
+                )
             matched[candidate] = PRICE
     if not matched:
         raise SpotlensError(
@@ -73,7 +74,7 @@ def _matched(market: Market, found: list[Candidate], price: str | None) -> dict[
 
 
 def append(market: Market, files: Sequence[File], options: ReadOptions = DEFAULTS) -> Market:
-    """The market with newer prices or drivers, at its own step. Newer values win; other columns are ignored."""
+    """The market with newer prices or drivers, at its own step. Newer values win; new columns are ignored."""
     opened = open_files(files, options)
     options = _as_before(market, opened, options)
     matched = _matched(market, candidates(_nearest_parts(market, opened, options)), options.price)

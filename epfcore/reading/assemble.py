@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os.path
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,11 +18,11 @@ from epfcore.reading.places import COUNTRY_OF_ZONE
 from epfcore.reading.prices import Candidate, candidates
 from epfcore.reading.regular import Series
 from epfcore.reading.table import Table
-from epfcore.reading.units import label_of, price_unit, unit_in, without_unit
+from epfcore.reading.units import label_of, unit_in, without_unit
 
 _NAMELESS = re.compile(r"|values?|price|time|column\d+|quantity|close|last")
 _AHEAD_DAYS = 31
-"""Drivers from other files reach at most so far past the last price, or a year's steps if those are longer."""
+"""Drivers from other files reach at most so far past the last price, or 12 steps if that is farther."""
 
 
 def driver_name(driver: Candidate, taken: bool = False) -> str:
@@ -67,7 +66,7 @@ class Columns:
             name += "'"
         self.labels[name] = label_of(heading)
         unit = unit_in(heading) or unit_in(driver.heading)
-        self.units[name] = driver.unit if price_unit(unit) and "$" in unit else unit
+        self.units[name] = unit.replace("$", part.table.operator.unit[:3] or "$")
         return name
 
     @property
@@ -78,11 +77,9 @@ class Columns:
 def _name(price: Candidate, options: ReadOptions) -> str:
     table = price.part.table
     stems = [PurePath(source.partition(", sheet ")[0]).stem for source in table.sources]
-    stem = stems[0]
-    if len(set(stems)) > 1:  # what the files' names have in common, at either end
-        head = re.sub(r"[-_ \d]+$", "", os.path.commonprefix(stems))
-        tail = re.sub(r"^[^-_ ]*", "", os.path.commonprefix([stem[::-1] for stem in stems])[::-1])
-        stem = (head + tail).strip("-_ ") or stem
+    pieces = [re.split(r"(?<=[-_ ])", stem) for stem in stems]
+    shared = [piece for piece in pieces[0] if all(piece in other for other in pieces)]
+    stem = "".join(shared).strip("-_ ") or stems[0]
     chosen = [*options.where.values(), *([label_of(options.price)] if options.price else [])]
     chosen = [word for word in chosen if word.lower() != PRICE]
     return stem + (f" ({', '.join(chosen)})" if chosen else "")

@@ -44,7 +44,7 @@ class Placer:
         return None if self.options.timezone == NO_ZONE else self.options.timezone
 
     def stated(self) -> str | None:
-        """The zone in the time's heading, or in a title line about times that is not the export's own time."""
+        """The zone in the time's heading, or in a title about times other than that of the export."""
         about = r"\b(times?|hours|zone|timezone|zeit\w*)\b|^\W*\w{3,4}\W*$|^\w+/\w+$"
         titles = [c for c in self.table.title if re.search(about, c, re.I) and not re.search(r"\d:\d\d:", c)]
         texts = [self.time.heading, *(title for title in titles if not words.PUBLISHED(title))]

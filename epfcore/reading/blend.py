@@ -31,6 +31,17 @@ def on_plain_clock(series: Series) -> Series:
     return Series(frame.asfreq(series.step.freq), series.step)
 
 
+def in_zone(series: Series, zone: str) -> Series:
+    """On another clock. Plain times are taken to be on that clock already."""
+    frame = series.frame
+    if frame.index.tz is not None:
+        return Series(frame.tz_convert(zone), series.step)
+    if not 0 < series.step.minutes <= 60:
+        return series
+    frame = frame.tz_localize(zone, ambiguous=np.ones(len(frame), bool), nonexistent="NaT")
+    return Series(frame[frame.index.notna()].asfreq(series.step.freq), series.step)
+
+
 def _times(index: pd.DatetimeIndex, other: pd.DatetimeIndex) -> np.ndarray:
     """Instants where both axes have a zone, else clock times."""
     return (index if other.tz is not None else index.tz_localize(None)).as_unit("ns").asi8

@@ -102,7 +102,7 @@ def separate(table: Table, time: TimeColumns, options: ReadOptions) -> list[Tabl
     if keys := key_columns(table, time, (quantity,)) if quantity else keys:
         choices = values_of(table, keys[0], time)
         raise Question(
-            f"It holds {len(choices):,} series, one for each '{keys[0]}'.", "where", choices, keys[0]
+            f"There are {len(choices):,} series, one for each '{keys[0]}'.", "where", choices, keys[0]
         )
     if quantity:
         tables = []

@@ -42,6 +42,15 @@ _AEMO_LABELS = {
     "rop": "Price before overrides (AUD/MWh)",
 }
 _PARTS = {"mcc": "Congestion ($/MWh)", "mlc": "Losses ($/MWh)", "mec": "Energy component ($/MWh)"}
+_PJM_LABELS = {
+    code + market: f"{label} ($/MWh)"
+    for market in ("da", "rt")
+    for code, label in zip(
+        ("congestionprice", "marginallossprice", "systemenergyprice"),
+        ("Congestion", "Losses", "System energy price"),
+        strict=True,
+    )
+}
 
 # fmt: off
 OPERATORS = (
@@ -73,8 +82,8 @@ OPERATORS = (
     Operator("ENTSO-E", r"mtu\((cet|utc|eet|wet)", _CET, None, "EUR/MWh", "day-aheadprice.*", "dmy"),
     Operator("ENTSO-E", "resolutioncode mapcode", _CET, None, "EUR/MWh"),
     Operator("EPEX SPOT", "deliveryday hour3a", "Europe/Paris", None, "EUR/MWh", date_order="dmy"),
-    Operator("EPİAŞ", "tarih|date ptf|mcp.tl", "Europe/Istanbul", "TR", "TRY/MWh", r"(ptf|mcp)(\((tl|try).*)?",
-             "dmy"),
+    Operator("EPİAŞ", "tarih|date ptf|mcp.tl", "Europe/Istanbul", "TR", "TRY/MWh",
+             r"(ptf|mcp)(\((tl|try).*)?", "dmy"),
     Operator("ERCOT", "deliverydate|scedtimestamp settlementpoint|busname", _CENTRAL, "US", "USD/MWh",
              "settlementpointprice|lmp", "mdy"),
     Operator("GME", "data ora pun$", "Europe/Rome", "IT", "EUR/MWh", "pun", "dmy"),
@@ -99,7 +108,8 @@ OPERATORS = (
              headings=("Year", "Month", "Day", "Period", "Portugal", "Spain")),
     Operator("OMIE", "om(ie|el)-mercado", "Europe/Madrid", None, "EUR/MWh", "precio.*espanol.*", "dmy"),
     Operator("OTE", "hodina|perioda .*cena", "Europe/Prague", "CZ", date_order="dmy"),
-    Operator("PJM", "datetimebeginning(ept|utc)", _EASTERN, "US", "USD/MWh", "totallmp.*", "mdy"),
+    Operator("PJM", "datetimebeginning(ept|utc)", _EASTERN, "US", "USD/MWh", "totallmp.*", "mdy",
+             labels=_PJM_LABELS),
     Operator("PSE", "dtime$ rcepln|csdacpln", "Europe/Warsaw", "PL", "PLN/MWh", "rcepln|csdacpln",
              ends_up_to=60),
     Operator("PSE", "data|doba godzina|czas|oreb rce|cro", "Europe/Warsaw", "PL", "PLN/MWh", "(rce|cro)\\b.*",
@@ -109,8 +119,8 @@ OPERATORS = (
              "EUR/MWh", date_order="dmy"),
     Operator("SMARD", ".*(originalauflosung|berechneteauflosung)", "Europe/Berlin",
              price="deutschland/luxemburg.*", date_order="dmy"),
-    Operator("SMARD", r".*(original|calculated)resolutions|(germany|deutschland)/luxemb\w+\[", "Europe/Berlin",
-             price="(germany|deutschland)/luxemb.*"),
+    Operator("SMARD", r".*(original|calculated)resolutions|(germany|deutschland)/luxemb\w+\[",
+             "Europe/Berlin", price="(germany|deutschland)/luxemb.*"),
     Operator("SPP", "gmtintervalend", _CENTRAL, "US", "USD/MWh", "lmp", "mdy", 60, labels=_PARTS),
 )
 # fmt: on

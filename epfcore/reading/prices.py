@@ -147,7 +147,7 @@ def choose_price(found: list[Candidate], name: str | None) -> list[Candidate]:
     best = _likeliest(found) if name is None else _named(found, name)
     if not best:
         raise Question(
-            f"{found[0].part.table.name}: there are no numbers under '{name}'.", "price", names.values()
+            f"{found[0].part.table.name}: There are no numbers under '{name}'.", "price", names.values()
         )
     top = min(map(_rank, best))
     first, *others = (candidate for candidate in best if _rank(candidate) == top)
@@ -157,7 +157,7 @@ def choose_price(found: list[Candidate], name: str | None) -> list[Candidate]:
     periods = [c for c in best if _continues(first, c) and sum(b.part is c.part for b in best) == 1]
     if rivals := [c for c in others if c not in periods]:
         choices = [names[candidate] for candidate in (first, *rivals)]
-        raise Question(f"{first.part.table.name}: several columns could be the price.", "price", choices)
+        raise Question(f"{first.part.table.name}: Several columns could be the price.", "price", choices)
     if len(units := {c.unit for c in (first, *periods) if "/" in c.unit}) > 1:
         raise SpotlensError(f"The files give prices in {listed(sorted(units))}. Export them in one unit.")
     return [first, *periods]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.market import PRICE, Market
+from epfcore.reading.zones import zone_label
 
 SPIKE_SIZE, SPIKE_DAYS = 6, 30
 """A spike lies so many robust standard deviations from the median of the days around it."""
@@ -72,13 +73,22 @@ def count_of(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
+def extent(market: Market) -> str:
+    first, last = map(market.step.format, market.priced.index[[0, -1]])
+    zone = f" ({zone_label(market.timezone)})" if market.timezone else ""
+    return (
+        f"{count_of(market.price.count(), 'price')} in steps of {market.step}, from {first} to {last}{zone}"
+    )
+
+
 def gap_note(market: Market) -> str | None:
     missing = gaps(market)
     if missing.empty:
         return None
     longest, step = missing.loc[missing["steps"].idxmax()], market.step
     which = f"in {len(missing):,} gaps; the longest is {step.span(longest['steps'])} " * (len(missing) > 1)
-    return f"No price for {count_of(missing['steps'].sum(), step.noun)} {which}from {step.format(longest['first'])}."
+    count = count_of(missing["steps"].sum(), step.noun)
+    return f"No price for {count} {which}from {step.format(longest['first'])}."
 
 
 def unpublished_note(market: Market) -> str | None:

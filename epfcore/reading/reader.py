@@ -10,7 +10,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.reading import quality, words
 from epfcore.reading.assemble import assemble
-from epfcore.reading.blend import on_plain_clock, parse_step, resample
+from epfcore.reading.blend import in_zone, on_plain_clock, parse_step, resample
 from epfcore.reading.files import File
 from epfcore.reading.long import keep_chosen, key_columns, separate, values_of
 from epfcore.reading.options import DEFAULTS, NO_ZONE, Question, ReadOptions, listed
@@ -34,6 +34,8 @@ class Reading:
     columns: tuple[str, ...] = ()
     """The column taken as the price, and all that could be."""
     duplicates: int = 0
+    assumed: list[str] = field(default_factory=list)
+    """Those of the notes that are about the files, not about the market."""
 
 
 @contextmanager
@@ -101,18 +103,13 @@ def read_parts(opened: Opened, options: ReadOptions, notes: list[str]) -> list[P
     return _on_one_clock(_parts(opened, options, notes), options, notes)
 
 
-def _summary(market: Market, price: str) -> str:
-    first, last = map(market.step.format, market.priced.index[[0, -1]])
-    zone = f" ({zone_label(market.timezone)})" if market.timezone else ""
-    count = quality.count_of(market.price.count(), "price")
-    return f"Read {count} from '{price}', one every {market.step}, {first} to {last}{zone}."
-
-
-def _finished(market: Market, options: ReadOptions) -> Market:
+def adjusted(market: Market, options: ReadOptions) -> Market:
+    """The options that can also be applied to a market that is already read."""
     if options.drop_unpublished:
         market = quality.without_unpublished(market)
     series = Series(market.frame, market.step)
-    series = on_plain_clock(series) if options.timezone == NO_ZONE else series
+    if options.timezone:
+        series = on_plain_clock(series) if options.timezone == NO_ZONE else in_zone(series, options.timezone)
     series = resample(series, parse_step(options.step)) if options.step else series
     return replace(market, frame=series.frame, step=series.step)
 
@@ -122,6 +119,15 @@ def _notes_of(parts: Sequence[Part]) -> list[str]:
     return [f"{part.table.name}: " * several + note for part in parts for note in part.notes]
 
 
+def _zone_advice(market: Market, part: Part) -> list[str]:
+    if market.timezone == "UTC":
+        return ["Times are in UTC. Set the market's time zone, so that days follow its clock."]
+    brief = len(market.index) < market.step.steps_in(240)
+    if (market.timezone or "").startswith("Etc/") and brief and not part.table.operator.zone:
+        return ["The times have one offset throughout. If this market's clocks change, set its time zone."]
+    return []
+
+
 def interpret(opened: Opened, options: ReadOptions = DEFAULTS) -> Reading:
     """The market in files that are already open, so that other choices can be tried quickly."""
     options, notes = _checked(opened, options), list(opened.notes)
@@ -129,15 +135,16 @@ def interpret(opened: Opened, options: ReadOptions = DEFAULTS) -> Reading:
     found = candidates(parts)
     periods = choose_price(found, options.price)
     notes += _notes_of(parts)
-    market = _finished(assemble(periods, parts, options, notes), options)
-    if market.timezone == "UTC" and not options.timezone:
-        notes.append("Times are in UTC. Set the market's time zone, so that days follow its clock.")
+    market = adjusted(assemble(periods, parts, options, notes), options)
+    notes += [] if options.timezone else _zone_advice(market, periods[0].part)
     names = display_names(found)
     price = names[found.index(periods[0])]
-    said = [_summary(market, price), *notes, quality.gap_note(market), quality.unpublished_note(market)]
+    notes = list(dict.fromkeys(notes))
+    odd = filter(None, (quality.gap_note(market), quality.unpublished_note(market)))
+    said = [f"Read '{price}': {quality.extent(market)}.", *notes, *odd]
     facts = {part.table.name: part.facts for part in parts}
     duplicates = sum(period.part.duplicates for period in periods)
-    return Reading(market, list(dict.fromkeys(filter(None, said))), facts, price, tuple(names), duplicates)
+    return Reading(market, said, facts, price, tuple(names), duplicates, notes)
 
 
 def read(files: Sequence[File], options: ReadOptions = DEFAULTS) -> Reading:

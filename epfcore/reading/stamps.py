@@ -76,7 +76,7 @@ def _counted(column: Column) -> Stamps | None:
 
 
 def _period_lengths(day: np.ndarray, number: np.ndarray) -> np.ndarray:
-    """From each day's last number. Markets move to shorter periods, never back, so a part day is no change."""
+    """From each day's last number. Periods only ever get shorter, so part of a day is no change."""
     last = pd.Series(number).groupby(day).max()
     counts = pd.Series(np.nan, last.index)
     for count, (least, most) in PERIODS_A_DAY.items():

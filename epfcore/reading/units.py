@@ -52,6 +52,7 @@ _PRICE_UNIT = re.compile(
     rf"(?<![a-z])({_MONEY})(?:(?: ?/ ?| per | )?({_ENERGY})|(/[a-z]\w*))?(?![a-z])", re.IGNORECASE
 )
 _OTHER_UNIT = re.compile(r"(?<![a-z])([kmgt]wh?|°[cf]|%|m/s|w/m2)(?![a-z])", re.IGNORECASE)
+_BOILERPLATE = re.compile(r"(?i) (original|berechnete|calculated) ?(auflösungen|resolutions)")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -94,6 +95,6 @@ def is_unit(cell: str) -> bool:
 
 def label_of(heading: str) -> str:
     """A heading for people: no unit, no underscores, and no shouting but for short codes such as DK1."""
-    words = (without_unit(heading) or heading).split()
+    words = _BOILERPLATE.sub("", without_unit(heading) or heading).split() or [heading]
     shouting = heading.isupper() and any(len(word) > 4 and word.isalpha() for word in words)
     return " ".join(word.lower() if shouting and word.isalpha() else word for word in words)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 
 import numpy as np
@@ -18,7 +17,9 @@ from epfcore.reading.table import Table
 
 def _is_code(table: Table, name: str) -> bool:
     """Whole numbers that name or count rows."""
-    if words.PRICE(name) or words.QUANTITY(name) or not all(cell.isdigit() for cell in table.samples[name]):
+    if ((words.PRICE(name) or words.QUANTITY(name)) and not words.REVISION(name)) or not all(
+        cell.isdigit() for cell in table.samples[name]
+    ):
         return False
     about = words.CODE(name) or words.CALENDAR(name) or words.PLACE(name) or words.CURRENT(name)
     return about or name == "Column 1"

@@ -45,7 +45,8 @@ NOT_THE_PRICE = Words(
 )
 QUANTITY = Words(
     "load demand wind solar pv hydro nuclear flow temp rain imports? exports? mw gw energia last actual",
-    "volum demand generat consum product capacit temperat verbrauch erzeug quantit forecast 量 负荷 出力 需要",
+    "volum demand generat consum product capacit temperat verbrauch erzeug quantit forecast "
+    "量 负荷 出力 需要",
 )
 TIME = Words(
     "ts dt ds t mtu utc gmt cet day dag tag dia data jour doba den month monat mes mois year jahr ano week "

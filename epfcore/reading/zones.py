@@ -45,9 +45,11 @@ def fixed_zone(offset: float) -> str:
     return f"Etc/GMT{-int(hours):+}" if hours else "UTC"  # the sign of these names is reversed
 
 
-def zone_label(zone: str) -> str:
-    fixed = re.fullmatch(r"Etc/GMT([-+]\d+)", zone)
-    return f"UTC{-int(fixed[1]):+} all year" if fixed else zone.replace("_", " ")
+def zone_label(zone: str, short: bool = True) -> str:
+    """The `short` form does not put Spain in Berlin."""
+    if fixed := re.fullmatch(r"Etc/GMT([-+]\d+)", zone):
+        return f"UTC{-int(fixed[1]):+} all year"
+    return "Central European time" if short and zone in (CENTRAL_EUROPE, "Europe/Brussels") else zone
 
 
 def zone_in(text: str) -> str | None:
