@@ -39,3 +39,11 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
     return table.round(
         {name: int(np.clip(3 - np.floor(np.log10(size)), 0, 8)) for name, size in sizes.items()}
     )
+
+
+def decimals(column: pd.Series) -> int:
+    """The fewest decimals that show every number of a rounded column."""
+    known = column.dropna().to_numpy(float)
+    return next(
+        (count for count in range(8) if np.allclose(known, known.round(count), rtol=0, atol=1e-10)), 8
+    )

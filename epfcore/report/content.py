@@ -1,0 +1,182 @@
+"""What a report says: its sections, each a list of the panels that the pages show."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+
+import pandas as pd
+
+from epfcore.charts import forecasts, intervals, members, scores, significance, story
+from epfcore.charts.audit import audit_panels
+from epfcore.charts.battery import battery_panels
+from epfcore.charts.breakdown import breakdown_panels
+from epfcore.charts.explore import overview_panels
+from epfcore.charts.models import table_panels
+from epfcore.charts.panel import Panel
+from epfcore.charts.performance import component_panel, daily_panel, spread_panel
+from epfcore.errors import SpotlensError
+from epfcore.evaluate.battery import Battery, trade
+from epfcore.evaluate.diagnosis import Audit
+from epfcore.evaluate.metrics import NAIVE
+from epfcore.evaluate.performance import UNCORRECTED, components, parts_of
+from epfcore.evaluate.replay import Replay
+from epfcore.progress import Progress, silent, within
+from epfcore.report.facts import data_panels, settings_panels
+from epfcore.report.summary import Point, summary
+from epfcore.report.tomorrow import tomorrow_panels
+from epfcore.runs.run import Run
+from epfcore.runs.scores import comparison_of
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    title: str
+    panels: list[Panel]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    run: Run
+    model: str
+    """The one that is explained."""
+    summary: list[Point]
+    sections: list[Section]
+    written: datetime = field(default_factory=lambda: datetime.now().astimezone())
+
+
+def best_model(run: Run) -> str:
+    """The one worth explaining: the best but for the yardstick."""
+    return min(comparison_of(run).ranked, key=lambda name: name == NAIVE)
+
+
+class _Subject:
+    """A run and one of its models, and each section about them. One that does not apply is empty."""
+
+    def __init__(self, run: Run, model: str, progress: Progress) -> None:
+        self.run, self.model, self.comparison, self.progress = run, model, comparison_of(run), progress
+        self.days = forecasts.last_days(self.comparison)
+        self.shown = list(dict.fromkeys([model, *forecasts.leading(self.comparison, 2)]))
+
+    @cached_property
+    def replay(self) -> Replay:
+        return self.run.replay(self.model, lambda share, doing: self.progress(share, f"Refitting: {doing}"))
+
+    def tomorrow(self) -> list[Panel]:
+        return tomorrow_panels(self.run, self.model)
+
+    def data(self) -> list[Panel]:
+        return [*data_panels(self.run), *overview_panels(self.run.market)]
+
+    def scores(self) -> list[Panel]:
+        return [
+            scores.leaderboard_panel(self.comparison),
+            forecasts.forecast_panel(self.comparison, self.shown, self.days),
+            forecasts.scatter_panel(self.comparison, self.model),
+        ]
+
+    def significance(self) -> list[Panel]:
+        panels, hourly = significance.matrix_panels(self.comparison), significance.has_hours(self.comparison)
+        return [*panels, significance.hourly_panel(self.comparison, self.model)] if hourly else panels
+
+    def intervals(self) -> list[Panel]:
+        return [
+            intervals.coverage_panel(self.comparison, self.model),
+            intervals.band_panel(self.comparison, self.model, self.days),
+            *intervals.evenness_panels(self.comparison, self.model),
+        ]
+
+    def errors(self) -> list[Panel]:
+        return breakdown_panels(self.comparison, self.shown)
+
+    def battery(self) -> list[Panel]:
+        if not self.comparison.step.intraday:
+            return []
+        return battery_panels(self.comparison, Battery(), trade(self.comparison, Battery()))
+
+    def performance(self) -> list[Panel]:
+        comparison, tables = self.comparison, self.run.tables(self.model)
+        parts = parts_of(comparison, self.model, self.run.parts(self.model))
+        if any(part.name == UNCORRECTED for part in parts):
+            tables |= self.replay.details(comparison.series["time"].iloc[-1])
+        return [
+            *([component_panel(comparison, parts, self.days)] if components(parts)[1:] else []),
+            daily_panel(comparison, parts[0]),
+            spread_panel(comparison, parts),
+            *members.member_panels(comparison, parts),
+            *members.correlogram_panels(parts),
+            *members.correction_panels(comparison, parts),
+            *table_panels(tables, self.run.market),
+        ]
+
+    def audit(self) -> list[Panel]:
+        return audit_panels(Audit(self.comparison, self.model))
+
+
+_Builders = dict[str, tuple[str, Callable[[_Subject], list[Panel]]]]
+_RESULTS: _Builders = {
+    "tomorrow": ("The next forecast", _Subject.tomorrow),
+    "scores": ("Scores", _Subject.scores),
+    "significance": ("Is the difference real?", _Subject.significance),
+    "intervals": ("Prediction intervals", _Subject.intervals),
+    "errors": ("Where the errors fall", _Subject.errors),
+    "battery": ("Value to a battery", _Subject.battery),
+}
+_DETAIL: _Builders = {
+    "performance": ("Inside the model", _Subject.performance),
+    "audit": ("Audit of the errors", _Subject.audit),
+    "data": ("The data", _Subject.data),
+}
+GROUPS = {
+    "Results": {key: title for key, (title, _) in _RESULTS.items()},
+    "Explanations": dict(story.SECTIONS),
+    "Detail": {key: title for key, (title, _) in _DETAIL.items()},
+}
+SECTIONS = {key: title for group in GROUPS.values() for key, title in group.items()}
+"""The sections to choose from, in a report's order. The summary and the settings are always there."""
+_EXPLAINING = 8
+"""An explanation takes about so many times as long as another section."""
+
+
+def _panels(subject: _Subject, key: str) -> list[Panel]:
+    """A section that cannot be made says why, and costs no other."""
+    try:
+        if key in story.SECTIONS:
+            found = story.explanation_sections(subject.replay, [key], subject.progress)
+            return [panel for panels in found.values() for panel in panels]
+        return (_RESULTS | _DETAIL)[key][1](subject)
+    except SpotlensError as error:
+        return [Panel("Left out", str(error), tone="warning")]
+
+
+def _drivers(subject: _Subject) -> pd.Series:
+    try:
+        return story.main_drivers(subject.replay, subject.progress)
+    except SpotlensError:  # a model that can no longer be refitted still has its scores
+        return pd.Series(dtype=float)
+
+
+def compose(
+    run: Run, sections: Iterable[str] | None = None, progress: Progress = silent, model: str | None = None
+) -> Report:
+    """All sections unless some are named, about the best model unless one is."""
+    chosen = set(SECTIONS if sections is None else sections)
+    if unknown := chosen - set(SECTIONS):
+        raise SpotlensError(f"A report has no section '{min(unknown)}'. Choose from: {', '.join(SECTIONS)}.")
+    model = model or best_model(run)
+    run.require(model)
+    costs = {key: _EXPLAINING if key in story.SECTIONS else 1 for key in SECTIONS if key in chosen}
+    done, total, made = _EXPLAINING, _EXPLAINING + sum(costs.values()), {}
+    progress(0, "Finding the main drivers")
+    subject = _Subject(run, model, within(progress, 0, done / total))
+    drivers = _drivers(subject)
+    for key, cost in costs.items():
+        subject.progress, done = within(progress, done / total, (done + cost) / total), done + cost
+        subject.progress(0, SECTIONS[key])
+        made[key] = _panels(subject, key)
+    filled = [Section(SECTIONS[key], panels) for key, panels in made.items() if panels]
+    return Report(
+        run, model, summary(run, model, drivers, made), [*filled, Section("Settings", settings_panels(run))]
+    )
