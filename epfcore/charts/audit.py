@@ -46,8 +46,8 @@ def _normality(checked: Audit) -> go.Figure:
 
     errors, count = np.sort(checked.errors), len(checked.errors)
     mean, spread, axis = errors.mean(), errors.std(), with_unit("Error", checked.unit)
-    span = np.quantile(errors, [0.005, 0.995] if count > 1000 else [0, 1])
-    heights, edges = np.histogram(errors, int(np.clip(count**0.5, 8, 60)), span)
+    low, high = np.quantile(errors, [0.005, 0.995] if count > 1000 else [0, 1])
+    heights, edges = np.histogram(errors, int(np.clip(count**0.5, 8, 60)), (low, high))
     x = np.linspace(edges[0], edges[-1], 200)
     bell = (
         count
@@ -189,7 +189,7 @@ class Check:
 
 CHECKS = {
     "Outliers": Check("Is it free of outlying errors?", verdicts.outliers, _outliers),
-    "Linearity": Check("Do forecasts track prices?", verdicts.linearity, _linearity),
+    "Linearity": Check("Do forecasts move one for one with prices?", verdicts.linearity, _linearity),
     "Normality": Check("Are errors a bell curve around zero?", verdicts.normality, _normality),
     "Equal variance": Check("Are errors alike at all price levels?", verdicts.variance, _variance),
     "Independence": Check("Are errors independent?", verdicts.independence, _independence),

@@ -52,7 +52,10 @@ def breakdown_panels(comparison: Comparison, models: Sequence[str]) -> list[Pane
         axis = with_unit("Actual price", comparison.unit) if name == "price level" else name.capitalize()
         finish(figure, axis, with_unit("Average miss", comparison.unit), 320)
         figure.update_layout(
-            hovermode="x unified", xaxis_type="category", yaxis_rangemode="tozero", showlegend=True
+            hovermode="x unified",
+            xaxis={"type": "category", "nticks": 13},
+            yaxis_rangemode="tozero",
+            showlegend=True,
         )
         numbers = table.rename_axis(f"MAE by {name}").reset_index()
         panels.append(

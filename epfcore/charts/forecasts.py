@@ -11,7 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import percent
+from epfcore.charts.prose import counted, percent
 from epfcore.charts.style import ACTUAL, amount, finish, model_colours, text, thin, translucent, with_unit
 from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.metrics import NAIVE
@@ -19,6 +19,7 @@ from epfcore.evaluate.metrics import NAIVE
 Days = tuple[date, date]
 _LEGIBLE_STEPS = 340
 _MOST_DOTS = 3000
+_SQUEEZED = 8
 
 
 def leading(comparison: Comparison, count: int = 3) -> list[str]:
@@ -87,7 +88,7 @@ def forecast_panel(comparison: Comparison, models: Sequence[str], days: Days) ->
         f"{amount(sizes[best].mean(), comparison.unit)} on average. Its largest miss is "
         f"{amount(sizes[best].max())}, for {comparison.step.format(rows['time'][sizes[best].idxmax()])}."
     )
-    finish(figure, y=with_unit("Price", comparison.unit), height=420).update_layout(hovermode="x unified")
+    finish(figure, y=with_unit("Price", comparison.unit)).update_layout(hovermode="x unified")
     return Panel(title, sentence + comparison.series_note, figure)
 
 
@@ -116,9 +117,26 @@ def dots(comparison: Comparison, model: str, y: pd.Series, axis: str) -> go.Figu
         showlegend=False,
         hovertemplate=f"%{{text}}<br>Forecast %{{x:,.2f}}<br>{axis} %{{y:,.2f}}<extra></extra>",
     )
-    return finish(
-        go.Figure(trace), with_unit("Forecast", comparison.unit), with_unit(axis, comparison.unit), 420
+    figure = finish(
+        go.Figure(trace), with_unit("Forecast", comparison.unit), with_unit(axis, comparison.unit)
     )
+    return _without_spikes(figure, comparison.series[model], y)
+
+
+def _without_spikes(figure: go.Figure, x: pd.Series, y: pd.Series) -> go.Figure:
+    """Where a few spikes would squeeze all other dots into a blot, open on those others, and say so."""
+    both = pd.DataFrame({"x": x, "y": y})
+    low, high = both.quantile(0.02), both.quantile(0.98)
+    span = high - low
+    if not (span > 0).all() or (both.max() - both.min() < _SQUEEZED * span).all():
+        return figure
+    low, high = low - 0.4 * span, high + 0.4 * span
+    outside = int(((both < low) | (both > high)).any(axis=1).sum())
+    note = f"{counted(outside, 'spike')} outside this view: double-click to see all"
+    figure.add_annotation(
+        text=note, x=1, y=1.02, xref="paper", yref="paper", yanchor="bottom", showarrow=False
+    )
+    return figure.update_layout(xaxis_range=[low["x"], high["x"]], yaxis_range=[low["y"], high["y"]])
 
 
 def against_price(comparison: Comparison, model: str) -> go.Figure:
@@ -138,6 +156,7 @@ def scatter_panel(comparison: Comparison, model: str) -> Panel:
         f"nine in ten within {amount(most)}. The price came in above the forecast "
         f"{percent((errors > 0).mean())} of the time."
     )
+    sentence += " The dots are a sample, with all of the largest misses." * (len(errors) > _MOST_DOTS)
     return Panel(
         "Price against forecast", sentence + comparison.series_note, against_price(comparison, model)
     )

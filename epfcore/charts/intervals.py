@@ -75,7 +75,7 @@ def band_panel(comparison: Comparison, model: str, days: Days) -> Panel:
         f"In the span shown, the 80% interval held {percent(inside(rows, model, 80).mean())} of prices. Its "
         f"width follows recent errors, from {amount(width.min())} to {amount(width.max(), comparison.unit)}."
     )
-    finish(figure, y=with_unit("Price", comparison.unit), height=420)
+    finish(figure, y=with_unit("Price", comparison.unit))
     figure.update_layout(hovermode="x unified", legend_traceorder="normal")
     return Panel(title, sentence + comparison.series_note, figure)
 
@@ -102,7 +102,7 @@ def evenness_panels(comparison: Comparison, model: str) -> list[Panel]:
             f"The 80% interval of {model} held from {held.min():.0f}% of prices ({held.idxmin()}) to "
             f"{held.max():.0f}% ({held.idxmax()}). The dotted lines are the promises."
         )
-        finish(figure, name.capitalize(), "Prices inside (%)", 320).update_xaxes(type="category")
+        finish(figure, name.capitalize(), "Prices inside (%)", 320).update_xaxes(type="category", nticks=13)
         panels.append(
             Panel(f"Coverage by {name}", sentence, figure, table.rename_axis(name.capitalize()).reset_index())
         )

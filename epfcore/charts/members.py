@@ -116,7 +116,7 @@ def correction_panels(comparison: Comparison, parts: list[Part]) -> list[Panel]:
             x=list(table.index), y=table[column], name=column, marker_color=colour, yhoverformat=",.2f"
         )
     finish(figure, name.capitalize(), with_unit("Average miss", comparison.unit), 340).update_xaxes(
-        type="category"
+        type="category", nticks=13
     )
     gain = 1 - ratio(whole.mae, before.mae)
     sentence = (

@@ -57,7 +57,7 @@ def _learning_curves(title: str, table: pd.DataFrame, market: Market) -> Panel:
 def _weights(title: str, table: pd.DataFrame, market: Market) -> Panel:
     weights = _named(table, "Member")["Weight"]
     shown = weights[weights.abs() >= 0.005] if len(weights) > 12 else weights
-    sentence = f"The latest fit trusts {weights.idxmax()} most, with {percent(weights.max())} of its weight."
+    sentence = f"The latest fit trusts “{weights.idxmax()}” most, with a weight of {percent(weights.max())}."
     sentence += f" {counted(len(weights) - len(shown), 'member')} got none." * (len(shown) < len(weights))
     figure = bars(100 * shown, [BLUE] * len(shown), [f"{weight:.0%}" for weight in shown], "Weight (%)")
     return Panel(title, sentence, figure, table)

@@ -43,7 +43,7 @@ def component_panel(comparison: Comparison, parts: list[Part], days: Days) -> Pa
     figure.update_yaxes(title_text=text(comparison.unit)).update_annotations(font_size=13)
     hard, easy = (pick(pieces, key=lambda part: part.mae) for pick in (max, min))
     sentence = (
-        f"Over the whole test, “{hard.name}” is missed by {amount(hard.mae, comparison.unit)} on average"
+        f"Over all forecasts, “{hard.name}” is missed by {amount(hard.mae, comparison.unit)} on average"
     )
     sentence += f" and “{easy.name}” by {amount(easy.mae)}" * (easy is not hard)
     sentence += f"; the price, their sum, by {amount(whole.mae)}."

@@ -89,7 +89,12 @@ def leaderboard_panel(comparison: Comparison) -> Panel:
     board = comparison.board.rename(columns=_HEADINGS).assign(
         **{"Beats naive": [*map(beats, comparison.ranked)]}
     )
-    table = rounded(board[list(MEANINGS)]).round({"Seconds": 1}).rename_axis("Model").reset_index()
+    table = (
+        rounded(board[list(MEANINGS)])
+        .round({"Seconds": 1, "rMAE": 3, "R²": 3})
+        .rename_axis("Model")
+        .reset_index()
+    )
     unit = f" MAE, RMSE and IAE are in {comparison.unit}." if comparison.unit else ""
     sentence = (
         f"All models are scored on the same {tested_on(comparison)}.{unit}{_percentage_note(comparison)}"

@@ -34,9 +34,10 @@ def linearity(checked: Audit) -> Verdict:
         f"forecast (r² {line.r2:.2f})."
     )
     if abs(line.slope - 1) <= _STRAIGHT:
-        return Verdict("Yes", f"Forecasts move one for one with prices. {sentence}", True)
+        return Verdict("Yes", sentence, True)
     fault = "understate" if line.slope > 1 else "overstate"
-    return Verdict("No", f"Forecasts {fault} the price's swings. {sentence}", False)
+    answer = "No, too timid" if line.slope > 1 else "No, too bold"
+    return Verdict(answer, f"Forecasts {fault} the price's swings. {sentence}", False)
 
 
 def normality(checked: Audit) -> Verdict:
@@ -57,8 +58,9 @@ def normality(checked: Audit) -> Verdict:
         faults.append(
             f"The big surprises are mostly prices {'above' if skew.statistic > 0 else 'below'} the forecast."
         )
+    answer = "No, fat tails" if tails.p_value < ALPHA and tails.statistic > 0 else "No"
     shape = " ".join(faults) or "Errors do not follow a bell curve."
-    return Verdict("No", f"{shape} Size risk by the intervals, not by a standard deviation. {lean}", False)
+    return Verdict(answer, f"{shape} Size risk by the intervals, not by a standard deviation. {lean}", False)
 
 
 def variance(checked: Audit) -> Verdict:
@@ -77,7 +79,7 @@ def variance(checked: Audit) -> Verdict:
             True,
         )
     where = ("low", "middling", "high")[int(np.argmax(sizes))]
-    return Verdict("No", f"Errors are largest when the forecast is {where}. {figures}", False)
+    return Verdict("No, uneven", f"Errors are largest when the forecast is {where}. {figures}", False)
 
 
 def independence(checked: Audit) -> Verdict:
@@ -95,7 +97,7 @@ def independence(checked: Audit) -> Verdict:
     strongest = known.abs().idxmax()
     link = f"the strongest usable link is {known[strongest]:.2f}, at {step.span(strongest * checked.spacing)}"
     if lasting:
-        return Verdict("No", f"Past errors say something about the next: {link}. {near}", False)
+        return Verdict("No, they echo", f"Past errors say something about the next: {link}. {near}", False)
     return Verdict("Nearly", f"Past errors give too little to correct by: {link}. {near}", True)
 
 
@@ -113,4 +115,4 @@ def outliers(checked: Audit) -> Verdict:
         f"rather than in a bad spell. The worst was {amount(sizes.max(), checked.unit)} off, for "
         f"{checked.comparison.step.format(worst)}."
     )
-    return Verdict("Nearly" if share < 0.05 else "No", sentence, bool(share < 0.05))
+    return Verdict("Nearly" if share < 0.05 else "No, some spikes", sentence, bool(share < 0.05))

@@ -62,7 +62,7 @@ class Comparison:
     @property
     def series_note(self) -> str:
         """Says which forecasts `series` holds, where there is a choice."""
-        return f" These are the forecasts made {self.step.span(self.ahead)} ahead." * (self.overlap > 1)
+        return f" Shown: the forecasts made {self.step.span(self.ahead)} ahead." * (self.overlap > 1)
 
     @cached_property
     def board(self) -> pd.DataFrame:

@@ -70,7 +70,8 @@ class Audit:
 
     @cached_property
     def memory(self) -> tuple[pd.DataFrame, audit.Finding]:
-        wanted = max(2 * self.comparison.step.seasons[0] // self.spacing, 2 * self.first_known, 14)
+        two_seasons = np.clip(2 * self.comparison.step.seasons[0] // self.spacing, 14, 48)
+        wanted = max(int(two_seasons), 2 * self.first_known)
         return audit.independence(self.regular, min(wanted, len(self.regular) // 3))
 
     @cached_property

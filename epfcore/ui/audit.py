@@ -23,6 +23,9 @@ def _overview(checked: Audit) -> None:
         verdict = check.judge(checked)
         column.badge(verdict.answer, color="green" if verdict.sound else "orange")
         column.markdown(plain(check.question))
+    st.caption(
+        "Power prices spike, so even good models fail some checks. The faults say where to be careful."
+    )
 
 
 def _bad_forecasts(run: Run, checked: Audit, panel: Panel) -> None:

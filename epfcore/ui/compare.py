@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import streamlit as st
 
@@ -11,6 +12,7 @@ from epfcore.charts.battery import battery_panels
 from epfcore.charts.breakdown import breakdown_panels
 from epfcore.charts.forecasts import forecast_panel, scatter_panel
 from epfcore.charts.panel import Panel
+from epfcore.charts.prose import decimals
 from epfcore.charts.significance import has_hours, hourly_panel, matrix_panels
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.battery import Battery, Trading, require_intraday, trade
@@ -18,7 +20,7 @@ from epfcore.evaluate.comparison import Comparison
 from epfcore.runs import Run
 from epfcore.runs.results import csv_text
 from epfcore.runs.scores import comparison_of
-from epfcore.ui.scope import pick_ahead, pick_days, pick_models, pick_one, pick_view
+from epfcore.ui.scope import pick_models, pick_one, pick_span, pick_view
 from epfcore.ui.show import heading, plain, show
 
 
@@ -26,7 +28,13 @@ def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
     """A table whose headings say what they mean when pointed at."""
     assert panel.table is not None
     heading(panel)
-    columns = {name: st.column_config.Column(help=meanings.get(name.split(": ")[-1])) for name in panel.table}
+    columns = {}
+    for name, column in panel.table.items():
+        meaning = meanings.get(name.split(": ")[-1])
+        if column.dtype == float:
+            columns[name] = st.column_config.NumberColumn(help=meaning, format=f"%,.{decimals(column)}f")
+        else:
+            columns[name] = st.column_config.Column(help=meaning, alignment="right" if " p" in name else None)
     st.dataframe(panel.table, hide_index=True, column_config=columns, height="content")
 
 
@@ -36,9 +44,7 @@ def _leaderboard(run: Run, comparison: Comparison) -> None:
         for name, table in {"metrics": run.marked_metrics, "forecasts": run.forecasts}.items():
             file = f"{name}{'-as-published' * comparison.as_published}.csv"
             label = f"Download the {name.replace('metrics', 'scores')}"
-            st.download_button(
-                label, lambda table=table: csv_text(table), file, "text/csv", on_click="ignore"
-            )
+            st.download_button(label, partial(csv_text, table), file, "text/csv", on_click="ignore")
     show(scores.error_panel(comparison))
     if notes := [f"{model}: {note}" for model in run.models for note in run.notes(model)]:
         with st.expander("Notes from training"):
@@ -46,13 +52,14 @@ def _leaderboard(run: Run, comparison: Comparison) -> None:
 
 
 def _forecasts(run: Run, comparison: Comparison) -> None:
-    models, comparison = pick_models(comparison), pick_ahead(comparison)
-    show(forecast_panel(comparison, models, pick_days(comparison)))
-    show(scatter_panel(comparison, pick_one(comparison)))
+    models = pick_models(comparison)
+    series, days = pick_span(comparison)
+    show(forecast_panel(series, models, days))
+    show(scatter_panel(series, pick_one(comparison)))
 
 
 def _significance(run: Run, comparison: Comparison) -> None:
-    show(*matrix_panels(comparison))
+    show(*matrix_panels(comparison), key="tests")
     if has_hours(comparison):
         show(hourly_panel(comparison, pick_one(comparison)))
 
@@ -60,10 +67,8 @@ def _significance(run: Run, comparison: Comparison) -> None:
 def _intervals(run: Run, comparison: Comparison) -> None:
     model = pick_one(comparison)
     _explained_table(intervals.coverage_panel(comparison, model), intervals.MEANINGS)
-    series = pick_ahead(comparison)
-    show(
-        intervals.band_panel(series, model, pick_days(series)), *intervals.evenness_panels(comparison, model)
-    )
+    series, days = pick_span(comparison)
+    show(intervals.band_panel(series, model, days), *intervals.evenness_panels(comparison, model))
 
 
 def _breakdown(run: Run, comparison: Comparison) -> None:

@@ -11,7 +11,7 @@ from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.performance import UNCORRECTED, Part, parts_of
 from epfcore.runs import Run
 from epfcore.runs.scores import comparison_of
-from epfcore.ui.scope import pick_ahead, pick_days, pick_view
+from epfcore.ui.scope import pick_span, pick_view
 from epfcore.ui.show import refusals, show
 from epfcore.ui.state import replay_of
 
@@ -42,11 +42,11 @@ def performance_view(run: Run, model: str) -> None:
     views = [view for view, applies in offered.items() if applies]
     view = pick_view(views, f"performance_view_{views}") if len(views) > 1 else "Fit"
     if view == "Fit":
-        series = pick_ahead(comparison)
-        show(component_panel(series, parts, pick_days(series)))
+        series, days = pick_span(comparison)
+        show(component_panel(series, parts, days))
         show(daily_panel(comparison, parts[0]), spread_panel(comparison, parts))
     elif view == "Members":
-        show(*member_panels(comparison, parts), *correlogram_panels(parts))
+        show(*member_panels(comparison, parts), *correlogram_panels(parts), key="members")
     elif view == "Correction":
         show(*correction_panels(comparison, parts))
         _one_correction(run, model, comparison)

@@ -37,9 +37,12 @@ def pick_ahead(comparison: Comparison) -> Comparison:
     return comparison.at(st.slider(label, 1, comparison.overlap, 1, width=320))
 
 
-def pick_days(comparison: Comparison) -> Days:
-    first, last = all_days(comparison)
-    if first == last:
-        return first, last
-    form = "MMM YYYY" if comparison.step.months else "D MMM YYYY"
-    return st.slider("Span shown", first, last, last_days(comparison), format=form)
+def pick_span(comparison: Comparison) -> tuple[Comparison, Days]:
+    """The step ahead and the days that a chart over time shows."""
+    with st.container(horizontal=True, gap="large"):
+        series = pick_ahead(comparison)
+        first, last = all_days(series)
+        if first == last:
+            return series, (first, last)
+        form = "MMM YYYY" if comparison.step.months else "D MMM YYYY"
+        return series, st.slider("Span shown", first, last, last_days(series), format=form)

@@ -47,7 +47,7 @@ def test_a_link_between_hours_is_a_fault_only_where_it_could_have_been_used():
         return signal.lfilter([1], [1, -0.7], NOISE)
 
     assert CHECKS["Independence"].judge(audited(sticky)).answer == "Nearly"
-    assert CHECKS["Independence"].judge(audited(sticky, steps=1)).answer == "No"
+    assert CHECKS["Independence"].judge(audited(sticky, steps=1)).answer == "No, they echo"
 
 
 def test_lags_count_in_the_gap_between_forecasts_where_origins_are_skipped():

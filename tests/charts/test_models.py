@@ -21,7 +21,11 @@ CURVE = {"Interval": ["00:00", "01:00"], "Correction": [1.0, -5.0], "Before corr
             {"epoch": [1, 2, 3], "training": [4, 2, 1], "validation": [4, 3, 5]},
             "after 2 passes, with an error 25% below",
         ),
-        ("Latest weights", {"Member": ["Ridge", "GRU"], "Weight": [0.3, 0.7]}, "GRU most, with 70%"),
+        (
+            "Latest weights",
+            {"Member": ["Ridge", "GRU"], "Weight": [0.3, 0.7]},
+            "“GRU” most, with a weight of 70%",
+        ),
         (
             "Feature selection",
             {"Feature": ["Load", "Wind"], "Pearson": [0.1, -0.6], "Kept": [False, True]},
