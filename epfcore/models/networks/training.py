@@ -1,4 +1,4 @@
-"""Training and running Keras networks on JAX, compiled once for each architecture and shape."""
+"""Training Keras networks on JAX, compiled once for each architecture and shape."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ ROUND = 25
 """Batches in one compiled call."""
 CHUNK = 512
 """Rows run at a time: few enough to stay in the processor's cache."""
-_BATCHES = (32, 1024)
+_MOST_HELD = 1024
 _BUILDING = threading.Lock()
 
 Arrays = tuple[np.ndarray, ...]
@@ -35,6 +35,9 @@ class Architecture(Hashable, Protocol):
 
     def build(self, keras: Any, shapes: Shapes, outputs: int) -> Any:
         """A Keras model from inputs of `shapes` to (batch, outputs) or (batch, members, outputs)."""
+
+    def run(self, weights: Sequence[np.ndarray], x: Arrays) -> np.ndarray:
+        """That model in NumPy, as (rows, outputs): it needs no compiling, and Keras need not be loaded."""
 
 
 @dataclass(frozen=True)
@@ -66,17 +69,8 @@ class Network:
     """Mean absolute error in training and validation by epoch, from when it was first trained."""
 
     def __call__(self, x: Arrays) -> np.ndarray:
-        """Outputs of (rows, outputs), the mean over members. Batches are padded to two fixed sizes."""
-        if run := getattr(self.architecture, "run", None):
-            chunks = ([part[start : start + CHUNK] for part in x] for start in range(0, len(x[0]), CHUNK))
-            return np.concatenate([run(self.weights, chunk) for chunk in chunks])
-        forward, count = _forward(self.architecture, self.shapes, self.outputs), len(x[0])
-        size = _BATCHES[0] if count <= 4 * _BATCHES[0] else _BATCHES[1]
-        pieces = []
-        for start in range(0, count, size):
-            rows = np.minimum(np.arange(start, start + size), count - 1)
-            pieces.append(forward(self.weights, self.state, [part[rows].astype(np.float32) for part in x]))
-        return np.concatenate(pieces)[:count]
+        chunks = ([part[start : start + CHUNK] for part in x] for start in range(0, len(x[0]), CHUNK))
+        return np.concatenate([self.architecture.run(self.weights, tuple(chunk)) for chunk in chunks])
 
 
 def _build(architecture: Architecture, shapes: Shapes, outputs: int, seed: int) -> Any:
@@ -84,23 +78,6 @@ def _build(architecture: Architecture, shapes: Shapes, outputs: int, seed: int) 
     with _BUILDING:  # Keras draws its initial weights from a global generator
         keras.utils.set_random_seed(seed % 2**32)
         return architecture.build(keras, shapes, outputs)
-
-
-@lru_cache(maxsize=64)
-def _template(architecture: Architecture, shapes: Shapes, outputs: int) -> Any:
-    return _build(architecture, shapes, outputs, 0)
-
-
-@lru_cache(maxsize=64)
-def _forward(architecture: Architecture, shapes: Shapes, outputs: int) -> Callable[..., Any]:
-    model = _template(architecture, shapes, outputs)
-    import jax
-
-    def forward(weights: Any, state: Any, x: Any) -> Any:
-        out = model.stateless_call(weights, state, x, training=False)[0]
-        return out.reshape(len(out), -1, outputs).mean(axis=1)
-
-    return jax.jit(forward)
 
 
 def _unpack(flat: Any, like: Sequence[Any]) -> list[Any]:
@@ -116,7 +93,7 @@ def _stepper(
 
     The optimiser sees all weights as one vector, so that its rule is compiled once and not for each array.
     """
-    keras, model = load_keras(), _template(architecture, shapes, outputs)
+    keras, model = load_keras(), _build(architecture, shapes, outputs, 0)
     import jax
 
     optimizer = getattr(keras.optimizers, name)(0.001, weight_decay=decay or None)
@@ -212,7 +189,7 @@ def first_training(architecture: Architecture, schedule: Schedule, lesson: Lesso
     best = Network(architecture, shapes, outputs, weights, state)
     count = max(1, len(lesson.y) - max(1, len(lesson.y) // 8))
     held = np.arange(count - (count == len(lesson.y)), len(lesson.y))
-    held = held[:: -(-len(held) // _BATCHES[1])]
+    held = held[:: -(-len(held) // _MOST_HELD)]
     x, y = tuple(part[held] for part in lesson.x), lesson.y[held]
     curve: list[tuple[float, float, float]] = []
     for network, error in lesson.rounds(best, schedule, _rates(schedule.rate, schedule.rounds), count):
