@@ -1,6 +1,7 @@
 """Each paper's comparison on its data or a stand-in, live and as published.
 
 python -m benchmarks.papers [STUDY...] [--effort full] [--model NAME]... [--mode live|published]
+                            [--test FROM TO]
 """
 
 from __future__ import annotations
@@ -32,6 +33,12 @@ def prices_only(file: str, price: str | None = None, until: str | None = None) -
 
 def as_read(file: str) -> Market:
     return read([DATA / file]).market
+
+
+def spain() -> Market:
+    """With the daily Brent price blended in, as one of the paper's slower sources."""
+    files = [DATA / "markets" / name for name in ("spain_2015_2018.csv", "brent_daily_2015_2018.csv")]
+    return replace(read(files).market, country="ES")
 
 
 @dataclass(frozen=True)
@@ -120,11 +127,15 @@ def main() -> None:
         "--model", action="append", help="default: the paper's, its baselines, naive and auto"
     )
     parser.add_argument("--mode", choices=("live", "published"), help="default both")
+    parser.add_argument("--test", nargs=2, metavar=("FROM", "TO"), help="another test period")
     arguments = parser.parse_args()
     if unknown := set(arguments.studies) - set(STUDIES):
         parser.error(f"no study '{min(unknown)}'")
     for name in arguments.studies or STUDIES:
         study = STUDIES[name]
+        if arguments.test:
+            first, last = arguments.test
+            study = replace(study, test_from=first, full_from=first, test_to=last)
         models = arguments.model or dict.fromkeys([study.paper, *PAPERS[study.paper], "naive", "auto"])
         modes = [arguments.mode] if arguments.mode else ["live", "published"]
         print(f"\n{name}, {arguments.effort} effort")
