@@ -96,7 +96,8 @@ def _named(label: str, part: np.ndarray, step: Step) -> str:
     """A component that its method can only number is named after the time scale it turned out to have."""
     if not label.startswith(("Mode ", "Group ")):
         return label
-    period = main_period(part)
-    if period > len(part) / 4 or abs(part.mean()) > part.std():
+    if abs(part.mean()) > part.std():
         return f"{label}: level and slow changes"
+    if (period := main_period(part)) > len(part) / 4:
+        return f"{label}: slow changes"
     return f"{label}: swings of about {roughly(period, step)}"

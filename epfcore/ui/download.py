@@ -41,9 +41,7 @@ def download_form() -> None:
     if market and market.source.get("service") in SOURCES:
         _offer_refresh(market, token if key == market.source["service"] else None)
     if news := st.session_state.pop("download_news", None):
-        st.success(plain(news[0]))
-        for note in news[1:]:
-            st.info(plain(note))
+        st.success("\n- ".join(map(plain, news)))
 
 
 def _token(source: Source, key: str) -> str | None:
@@ -59,7 +57,6 @@ def _token(source: Source, key: str) -> str | None:
 def _offer_refresh(market: Market, token: str | None) -> None:
     with st.container(border=True):
         st.markdown(plain(f"{market.name} has prices to {market.step.format(market.priced.index[-1])}."))
-        st.caption(plain(f"Source: {market.source.get('attribution', '')}"))
         if token is None:
             token = _token(SOURCES[market.source["service"]], "refresh_token")
         if st.button("Bring up to date", icon=":material/refresh:"):
@@ -75,6 +72,5 @@ def _fetch(work: Callable[[Progress], Reading], replacing: Market | None = None)
         keep_market(market)
         if superseded and old and old != chosen("market"):
             Workspace().delete_market(old)
-        count = market.price.count()
-        st.session_state["download_news"] = [f"{market.name} is ready, with {count:,} prices.", *found.notes]
+        st.session_state["download_news"] = [f"{market.name} is ready.", *found.notes]
         st.rerun()

@@ -21,7 +21,7 @@ def form(source):
 def test_a_download_is_stored_credited_and_brought_up_to_date(fake):
     fake.prices_until = pd.Timestamp(SOURCES["energy-charts"].today(), tz="Europe/Berlin")
     app = form("energy-charts").button[0].click().run()
-    assert "is ready" in app.success[0].value and "private and internal use" in app.caption[-1].value
+    assert "is ready" in app.success[0].value and "Fraunhofer ISE" in app.caption[0].value
     fake.prices_until += pd.DateOffset(days=1)
     app.button[1].click().run()
     (key,) = Workspace().markets()
