@@ -35,10 +35,11 @@ def as_read(file: str) -> Market:
     return read([DATA / file]).market
 
 
-def spain() -> Market:
+def spain(since: str | None = None) -> Market:
     """With the daily Brent price blended in, as one of the paper's slower sources."""
     files = [DATA / "markets" / name for name in ("spain_2015_2018.csv", "brent_daily_2015_2018.csv")]
-    return replace(read(files).market, country="ES")
+    market = read(files).market
+    return replace(market, frame=market.frame.loc[since:], country="ES")
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ STUDIES = {
         "fc-ssa-lstm-ec", _JIANGSU, "1", "2026-05-26", "2026-07-01", "2026-06-18"
     ),
     "bilstm-gru": Study("bilstm-gru", _PJM, "1", "2024-10-19", "2024-12-31", "2024-12-01"),
+    "stl-stack": Study("stl-stack", spain, "day-ahead", "2017-01-01", "2017-12-31", "2017-12-01"),
+    "stl-stack-short": Study(
+        "stl-stack", partial(spain, "2016-09-01"), "day-ahead", "2017-01-01", "2017-01-14", "2017-01-01"
+    ),
     "wt-tdlstm": _retail("residential"),
     "wt-tdlstm-commercial": _retail("commercial"),
     "wt-tdlstm-industrial": _retail("industrial"),

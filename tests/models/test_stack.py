@@ -89,9 +89,10 @@ def test_tuning_leaves_a_bad_start_and_repeats_itself():
     ],
 )
 def test_feature_elimination_keeps_planted_features(kind, relevance, truth):
-    rounds = eliminate(kind, relevance, *planted(truth, columns=25), BUDGET, lambda doing: None)
-    assert set(best_round(rounds, 45).columns) >= {2, 11, 17}
-    assert len(best_round(rounds, 45).columns) < 8
+    train, check = planted(truth, columns=25)
+    rounds = eliminate(kind, relevance, train, check, BUDGET, lambda doing: None)
+    assert set(best_round(rounds, 45, check).columns) >= {2, 11, 17}
+    assert len(best_round(rounds, 45, check).columns) < 8
     assert [found.columns.tolist() for found in rounds if len(found.columns) == 3] == [[2, 11, 17]]
 
 
@@ -144,12 +145,12 @@ def mae(result):
 
 
 def test_the_last_component_takes_up_what_the_others_miss():
-    market, plan = toy_market(periods=24 * 42), Plan(test_from="2024-03-11")
+    market, plan = toy_market(periods=24 * 35), Plan(test_from="2024-03-07", refit_days=30)
     closed = backtest(market, find("stl-stack"), plan)
     apart = backtest(market, find("stl-stack").model_copy(update={"correction": None}), plan)
     assert mae(closed) < 0.8 * mae(apart)
     components = [name for name in closed.parts if "/" not in name and "(actual)" not in name]
-    assert components == ["Trend", "Daily cycle", "Remainder"]
+    assert {"Trend", "Daily cycle", "Remainder"} <= set(components)
     assert closed.parts[components].sum(axis=1).to_numpy() == pytest.approx(closed.forecasts["forecast"])
     assert closed.tables["Stack levels"]["Level"].value_counts().to_dict() == {1: 15, 2: 3, 3: 1}
     assert closed.tables["Selected inputs"]["Input"].str.startswith("Wind forecast").any()

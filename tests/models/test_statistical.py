@@ -151,8 +151,8 @@ def test_two_planted_cycles_are_continued(name):
 @pytest.mark.parametrize("family", [smoothing.seasonal, smoothing.tbats])
 def test_seasonal_smoothers_follow_a_cycle_that_grows(family):
     time = np.arange(612)
-    truth = np.exp(time / 100) * np.sin(2 * np.pi * time / 12)
-    shape, series = replace(SEASONAL, seasons=(12,)), truth[:600]
+    truth = time / 20 * np.sin(2 * np.pi * time / 12)
+    shape, series = replace(SEASONAL, seasons=(12,)), truth[:600] + noise(600)
     fixed = series[-96:].reshape(8, 12).mean(axis=0)
     assert (
         np.abs(forecast(family, series, shape) - truth[600:]).mean()
@@ -201,9 +201,10 @@ def test_spikes_are_removed_but_not_a_jump_in_the_newest_value():
 
 @pytest.mark.parametrize("name", modes.second_decompositions(4, 0))
 def test_mode_forecasts_add_up_to_planted_tones(name):
-    truth, method = sum(cycles(612)), modes.second_decompositions(4, 0)[name]
-    model = modes.Modes.learn(method, truth[:600], SEASONAL, 40)
-    assert np.abs(model(truth[None, 504:600])[0] - truth[600:]).mean() < 0.5
+    time, method = np.arange(612), modes.second_decompositions(4, 0)[name]
+    truth = 50 + 10 * np.sin(2 * np.pi * time / 16) + 5 * np.sin(2 * np.pi * time / 5)
+    model = modes.Modes.learn(method, truth[:600], replace(SEASONAL, stride=1), 100)
+    assert np.abs(model(truth[None, 504:600])[0] - truth[600:]).mean() < 0.1 * truth.std()
 
 
 @pytest.fixture

@@ -20,10 +20,10 @@ DAY_OF_MONTH = Input("Day of the month", CALENDAR, kind="calendar", lagged=False
 
 
 def pool_for(source: Source, setup: Setup) -> Pool:
-    care, now = Budget.of(setup).care, setup.now
+    care = Budget.of(setup).care
     if isinstance(source, Piece):
         return Pool(source, setup, care, source.period, spiky=source.period == 1 and not source.is_trend)
-    return Pool(source, setup, care, now.width if now.horizon.day_ahead else 1, spiky=True)
+    return Pool(source, setup, care, 0, spiky=True)
 
 
 class Candidates:

@@ -14,6 +14,8 @@ from epfcore.models.stack.kinds import Kind, Settings
 
 Relevance = Callable[[Any, Data], np.ndarray]
 _SHUFFLED_ROWS = 1500
+
+
 @dataclass(frozen=True, eq=False)
 class Round:
     columns: np.ndarray
@@ -21,8 +23,8 @@ class Round:
     error: float
 
 
-def squared_weights(line: Any, check: Data) -> np.ndarray:
-    return line.weights**2
+def squared_weights(estimator: Any, check: Data) -> np.ndarray:
+    return estimator.weights**2
 
 
 def harm_of_shuffling(estimator: Any, check: Data) -> np.ndarray:

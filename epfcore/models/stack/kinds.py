@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from epfcore.models.stack import linear, nonlinear
+from epfcore.models.stack import linear, nonlinear, trees
 from epfcore.models.stack.data import Data
 
 Settings = Mapping[str, float]
@@ -55,7 +55,7 @@ class Kind:
 
 
 TREES = Kind(
-    nonlinear.boosted_trees,
+    trees.boosted_trees,
     {
         "rate": (0.06, 0.02, 0.15),
         "depth": (5, 2, 8),
@@ -67,7 +67,7 @@ _SVR = {"cost": (0.05, 0.003, 1.0), "margin": (0.1, 0.001, 0.6)}
 
 FIRST_LEVEL = {
     "Bayesian additive trees": Kind(
-        nonlinear.bart, {"trees": (30, 15, 50), "depth_penalty": (1.0, 0.5, 3.5)}, 5000
+        trees.bart, {"trees": (30, 15, 50), "depth_penalty": (1.0, 0.5, 3.5)}, 5000
     ),
     "Bayesian regression": Kind(linear.bayesian),
     "Boosted regression": Kind(linear.boosted, {"rounds": (300, 30, 1000)}),
@@ -81,8 +81,8 @@ FIRST_LEVEL = {
     "Regression splines": Kind(linear.mars, {"terms": (30, 8, 50), "toll": (2.0, 0.5, 6.0)}, 10_000),
     "Elastic net": Kind(linear.elastic_net, {"penalty": (0.01, 0.001, 0.2), "lasso_share": (0.7, 0.1, 1.0)}),
     "Partial least squares": Kind(linear.partial_least_squares, {"components": (8, 2, 20)}),
-    "Random forest": Kind(nonlinear.forest, {"node": (12, 3, 60), "column_share": (0.5, 0.2, 1.0)}, 12_000),
-    "Rule-based regression": Kind(nonlinear.rules, {"depth": (3, 1, 4), "penalty": (30.0, 3.0, 200.0)}),
+    "Random forest": Kind(trees.forest, {"node": (12, 3, 60), "column_share": (0.5, 0.2, 1.0)}, 12_000),
+    "Rule-based regression": Kind(trees.rules, {"depth": (3, 1, 4), "penalty": (30.0, 3.0, 200.0)}),
     "Ridge regression": Kind(linear.ridge, {"penalty": (5.0, 0.1, 100.0)}),
     "Support vector regression": Kind(linear.svr, _SVR, 8000),
 }

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from epfcore.features.inputs import Blocks, Input, by_lead
+from epfcore.features.calendar import lead_block
+from epfcore.features.inputs import Blocks, Input, Inputs, by_lead
 from epfcore.features.sources import Source
 from epfcore.market import History
 from epfcore.models.base import Setup
+from epfcore.models.learners.naive import Naive, NaiveFit
 from epfcore.models.statistical import combinations, modes
 from epfcore.models.statistical.families import FAMILIES, Windowed
 from epfcore.models.statistical.shape import Forecaster, Shape, block_means
@@ -36,8 +38,9 @@ class Care:
 class Pool:
     """Estimated before a validation month, which prunes the members and weights their combinations.
 
-    A member is dropped unless it does as well there as repeating the last `period` values. With `spiky`,
-    spikes are filtered first, and forecasts from three second decompositions join the pool.
+    A member is dropped unless it does as well there as repeating the last `period` values or, for a period
+    of 0, as the naive forecast. With `spiky`, spikes are filtered first, and forecasts from three second
+    decompositions join the pool.
     """
 
     def __init__(self, source: Source, setup: Setup, care: Care, period: int, spiky: bool) -> None:
@@ -55,12 +58,13 @@ class Pool:
         self.second = second if spiky and self.shape.length >= modes.SHORTEST else {}
         self.names = (*FAMILIES, *self.second)
         self._estimates = {0: self._estimate(series, setup)}
-        self._validate(trial[:: -(-held * now.width // 3000)], min(period, source.reach))
+        trial = trial[:: -(-held * now.width // 3000)]
+        self._validate(trial, self._yardstick(trial, setup, min(period, source.reach)))
 
     def _shape(self, setup: Setup, known: int, period: int) -> Shape:
         grain, step = self.grain, setup.now.step
         steps = -(-self.width // grain)
-        usual = step.seasons if period in (1, step.seasons[0]) else (period,)
+        usual = step.seasons if period in (0, 1, step.seasons[0]) else (period,)
         room = max(2, min(self.source.reach // grain, (known - steps) * 2 // 3))
         seasons = tuple(p // grain for p in usual if p % grain == 0 and 2 <= p // grain <= room // 2)
         seasons = seasons[:1] + tuple(p for p in seasons[1:] if 2 * p <= _LONGEST)
@@ -87,9 +91,14 @@ class Pool:
                 found[name] = Windowed.learn(name, series, self.shape, sizes)
         return found
 
-    def _validate(self, trial: History, period: int) -> None:
+    def _yardstick(self, trial: History, setup: Setup, period: int) -> np.ndarray:
+        if period:
+            return self.source.take(trial, np.arange(self.width) % period - period)
+        naive, (lead, block) = Naive(self.source, setup), lead_block(trial)
+        return NaiveFit("", naive.items).predict(Inputs(naive.inputs(trial) | {lead: block}, lead))
+
+    def _validate(self, trial: History, repeated: np.ndarray) -> None:
         forecasts, actual = self._forecasts(trial).reshape(-1, len(self.names)), self.source.target(trial)
-        repeated = self.source.take(trial, np.arange(self.width) % period - period)
         yardstick = np.abs(actual - repeated).mean() + 1e-9
         mase = np.abs(forecasts - actual.reshape(-1, 1)).mean(axis=0) / yardstick
         kept = (mase <= 1) | (mase.argsort(kind="stable").argsort() < _FEWEST_KEPT)

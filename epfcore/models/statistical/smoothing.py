@@ -41,13 +41,12 @@ class Smoother:
         return np.exp(2j * np.pi * np.array(sorted(frequencies)))
 
     def estimate(self, series: np.ndarray, rounds: int) -> np.ndarray:
-        rows, free, turns = (
-            np.array(without_cycles(series[None], self.periods, 0)[0]),
-            list(self.free),
-            self._turns,
-        )
+        rows = np.array(without_cycles(series[None], self.periods, 0)[0])
+        free, turns, start = list(self.free), self._turns, _START.copy()
+        if ECHO in free:  # from a high rate the search ends at a random walk, and the cycles never adapt
+            start[LEVEL] = 0.05
         return search(
-            lambda p: self._run(rows, p, turns, 0)[0], _START[free].tolist(), _BOUNDS[free].tolist(), rounds
+            lambda p: self._run(rows, p, turns, 0)[0], start[free].tolist(), _BOUNDS[free].tolist(), rounds
         )
 
     def forecast(self, windows: np.ndarray, values: np.ndarray, steps: int) -> np.ndarray:
