@@ -91,6 +91,10 @@ def score(study: Study, model: str, plan: Plan) -> dict[str, float]:
     actual, forecast = np.array(rows[["actual", "forecast"]] / scale).T
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     errors = {"MAE": metrics.mae(actual, forecast), "RMSE": metrics.rmse(actual, forecast)}
+    # A paper that removes outliers and then scores on what is left can only be compared on calm intervals.
+    usual = market.price.between(*market.price.quantile([0.01, 0.99]))
+    calm = (usual & usual.shift(fill_value=True))[rows["time"]].to_numpy()
+    errors["calm"] = metrics.mae(actual[calm], forecast[calm])
     return errors | {"R2": metrics.r2(actual, forecast), "seconds": time.process_time(), "bytes": memory}
 
 
@@ -114,6 +118,7 @@ def compare(
                 "Mode": mode,
                 "MAE": f"{found['MAE']:.4g}",
                 "rMAE": f"{found['MAE'] / naive:.3f}",
+                "Calm MAE": f"{found['calm']:.4g}",
                 "RMSE": f"{found['RMSE']:.4g}",
                 "MSE": f"{found['RMSE'] ** 2:.4g}",
                 "R2": f"{found['R2']:.3f}",
