@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -43,7 +44,7 @@ def holidays_in(country: str | None, year: int) -> tuple[np.datetime64, ...]:
             days = holidays.country_holidays(code, subdiv=region or None, years=year)
         except NotImplementedError:
             raise SpotlensError(
-                f"No holidays are known for '{country}'. Give a country code such as DE, or AU-QLD for a region."
+                f"No holidays are known for '{country}'. Give a code such as DE, or AU-QLD for a region."
             ) from None
     return tuple(np.datetime64(day) for day in days)
 
@@ -89,3 +90,14 @@ def calendar_inputs(history: History, yearly: bool) -> Blocks:
     if step.intraday and not history.horizon.day_ahead:
         columns[CLOCK] = times.hour + times.minute / 60
     return {item: by_lead(np.asarray(values).reshape(-1, width)) for item, values in columns.items()}
+
+
+def opening_calendar(history: History, yearly: bool) -> Blocks:
+    """The calendar of each horizon's first interval, for learners that forecast a whole horizon at once."""
+    return {opening(item, history): block[:, :1] for item, block in calendar_inputs(history, yearly).items()}
+
+
+def opening(item: Input, history: History) -> Input:
+    if history.horizon.day_ahead or history.width == 1:
+        return item
+    return replace(item, name=f"{item.name} as the forecast begins")

@@ -19,7 +19,7 @@ _SLGSEF = ("lightgbm-screened", "gru")
 _RECIPES = [
     _recipe("recommended", "auto", "Auto",
             "Our most accurate model: regression, trees and networks, weighted by their recent errors.",
-            "ridge", "lightgbm", "curve-mlp", "interval-mlp", combiner="cautious"),
+            "ridge", "lightgbm", "interval-mlp", "nimble-mlp", combiner="cautious"),
     _recipe("recommended", "lightgbm", "LightGBM", "Boosted trees on prices, drivers and calendar. Fast."),
     _recipe("recommended", "lear", "LEAR", "The field's linear yardstick: a lasso for each interval."),
     _recipe("recommended", "naive", "Naive", "Repeats a known price. A useful model must beat it."),
@@ -79,11 +79,35 @@ _RECIPES = [
 CATALOGUE = {recipe.name: recipe for recipe in _RECIPES}
 
 PAPERS = {
-    "slgsef": ("lightgbm-gru", "stl-lightgbm", "stl-gru", "lightgbm", "gru",
-               "xgboost", "svr", "random-forest", "lstm"),
+    "slgsef": (
+        "lightgbm-gru",
+        "stl-lightgbm",
+        "stl-gru",
+        "lightgbm",
+        "gru",
+        "xgboost",
+        "svr",
+        "random-forest",
+        "lstm",
+    ),
     "fc-ssa-lstm-ec": ("fc-ssa-lstm", "fc-lstm", "lstm", "bp", "svr"),
-    "bilstm-gru": ("wt-bilstm-gru", "ft-bilstm-gru", "arima", "lasso", "xgboost", "random-forest", "svr",
-                   "cnn", "lstm", "bilstm", "gru-24", "gru-bilstm", "cnn-lstm", "cnn-bilstm", "cnn-gru"),
+    "bilstm-gru": (
+        "wt-bilstm-gru",
+        "ft-bilstm-gru",
+        "arima",
+        "lasso",
+        "xgboost",
+        "random-forest",
+        "svr",
+        "cnn",
+        "lstm",
+        "bilstm",
+        "gru-24",
+        "gru-bilstm",
+        "cnn-lstm",
+        "cnn-bilstm",
+        "cnn-gru",
+    ),
     "wt-tdlstm": ("bp", "cnn", "rnn", "lstm", "lstm-dense"),
     "stl-stack": ("automl", "statistical-pool"),
 }

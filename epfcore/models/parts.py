@@ -62,7 +62,8 @@ LEARNERS = {
         "LightGBM, screened", "learners.boosting:LightGbm", {"screened": True}, (3, 10)
     ),
     "curve-mlp": Part("Whole-day networks", "learners.mlp:CurveMlp", cost=(10, 10)),
-    "interval-mlp": Part("Interval networks", "learners.mlp:IntervalMlp", cost=(6, 12)),
+    "interval-mlp": Part("Networks", "learners.mlp:IntervalMlp", cost=(8, 11)),
+    "nimble-mlp": Part("Quick-adapting networks", "learners.mlp:NimbleMlp", cost=(4, 7)),
     "xgboost": Part("XGBoost", "learners.classic:XgBoost", cost=(3, 20)),
     "random-forest": Part("Random forest", "learners.classic:RandomForest", cost=(3, 25)),
     "svr": Part("SVR", "learners.classic:Svr", cost=(3, 6)),

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.features import curve_table, interval_table, lags
-from epfcore.features.calendar import calendar_inputs, lead_block
+from epfcore.features.calendar import calendar_inputs, lead_block, opening_calendar
 from epfcore.features.inputs import Blocks, Input, Inputs
 from epfcore.features.selection import screen
 from epfcore.features.sources import Source
@@ -110,22 +110,19 @@ class Tabular(Model):
     """Whether `train` returns an estimator that TreeSHAP reads."""
     refit_days: float = 56
     most_rows = 40_000
+    level_days = 7
+    """Day-ahead, the days that give the level from which prices are measured."""
 
     def __init__(
-        self,
-        source: Source,
-        setup: Setup,
-        screened: bool = False,
-        adaptive: bool | None = None,
-        days: int = 7,
+        self, source: Source, setup: Setup, screened: bool = False, adaptive: bool | None = None
     ) -> None:
-        """`screened` keeps only inputs that correlate with the target; `days` sets the level's window."""
-        self.source, self.drivers, self.yearly, self.days = source, setup.drivers, setup.yearly, days
+        """`screened` keeps only the inputs that correlate with the target."""
+        self.source, self.drivers, self.yearly = source, setup.drivers, setup.yearly
         self.seed, self.effort, self.step = setup.seed, setup.effort, setup.now.step
         self.every = setup.every(self.refit_days)
         # A few steps ahead, the last price is anchor enough for trees, and TreeSHAP is then exact.
         self.adaptive = (self.smooth or setup.now.horizon.day_ahead) if adaptive is None else adaptive
-        self.level, self.spread, _ = lags.level_and_spread(source, setup.now, days)
+        self.level, self.spread, _ = lags.level_and_spread(source, setup.now, self.level_days)
         self.items = tuple(self._table(setup.now))
         self.supply = SupplyCurve.of(source, self.drivers, setup.now, self.layout == "curves")
         self.lead = (lead_block(setup.now)[0],) if setup.now.width > 1 else ()
@@ -138,15 +135,15 @@ class Tabular(Model):
         return self._table(history) | supply
 
     def _table(self, history: History) -> Blocks:
-        blocks = lags.level_and_spread(self.source, history, self.days)[2]
+        blocks = lags.level_and_spread(self.source, history, self.level_days)[2]
         if self.layout == "curves":
             blocks |= curve_table.price_curves(self.source, history)
             for driver in self.drivers:
                 blocks |= curve_table.driver_curves(driver, history, relative=True)
-        else:
-            blocks |= interval_table.price_inputs(self.source, history)
-            for driver in self.drivers:
-                blocks |= interval_table.driver_inputs(driver, history)
+            return blocks | opening_calendar(history, self.yearly)
+        blocks |= interval_table.price_inputs(self.source, history)
+        for driver in self.drivers:
+            blocks |= interval_table.driver_inputs(driver, history)
         return blocks | calendar_inputs(history, self.yearly)
 
     def _screen(self, past: History) -> None:

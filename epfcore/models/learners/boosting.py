@@ -15,7 +15,6 @@ class LightGbm(Tabular):
     smooth = False
     trees = True
     rounds = 500
-    settings: dict[str, Any] = {}
 
     def train(self, rows: Rows, previous: Any) -> Estimator:
         import lightgbm
@@ -39,6 +38,6 @@ class LightGbm(Tabular):
             "deterministic": True,
             "force_col_wise": True,
             "verbose": -1,
-        } | self.settings
+        }
         data = lightgbm.Dataset(rows.x, rows.y, weight=0.5 ** (rows.age / max(730, rows.age.max() / 2)))
         return lightgbm.train(settings, data, self.rounds if count > 3000 else self.rounds // 3)

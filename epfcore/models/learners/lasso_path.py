@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 _RIDGE = 1e-9
-"""Added to the unit diagonal, so that columns which repeat others (night-time solar) cannot break a solve."""
+"""Added to the unit diagonal, so that columns which add up to others (the weekdays) cannot break a solve."""
 
 
 @njit(cache=True, fastmath=True)
@@ -180,7 +180,9 @@ def lassos(x: np.ndarray, y: np.ndarray, start: np.ndarray | None = None) -> tup
     x_mean, y_mean = x.mean(axis=0), y.mean(axis=0)
     x, y = x - x_mean, y - y_mean
     gram, moments, totals = x.T @ x, y.T @ x, (y * y).sum(axis=0)
-    varies = np.diag(gram) > 1e-10
+    squares = np.diag(gram)
+    repeats = np.triu(gram**2 > (1 - _RIDGE) * np.outer(squares, squares), 1).any(axis=0)
+    varies = (squares > 1e-10) & ~repeats
     gram, moments = gram * np.outer(varies, varies), moments * varies
     gram[np.diag_indices_from(gram)] *= 1 + _RIDGE
     norms = np.sqrt(np.where(varies, np.diag(gram), 1.0))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epfcore.features import curve_table
-from epfcore.features.calendar import CLOCK, MONTH, WEEKDAY, calendar_inputs, lead_block
+from epfcore.features.calendar import CLOCK, MONTH, WEEKDAY, lead_block, opening, opening_calendar
 from epfcore.features.inputs import Blocks, Input, Inputs
 from epfcore.features.sources import Source
 from epfcore.market import History
@@ -67,11 +67,11 @@ class WindowFit(Fit):
     of_prices: Stabiliser
     weights: np.ndarray
     bias: np.ndarray
-    bound: float
-    """The largest z allowed, well beyond any in training, lest sinh overflow."""
+    bounds: tuple[np.ndarray, np.ndarray]
+    """The range of z allowed for each interval, since sinh turns a small overshoot into a wild price."""
 
     def predict(self, inputs: Inputs) -> np.ndarray:
-        z = np.clip(self.design(inputs, self.of_inputs) @ self.weights + self.bias, -self.bound, self.bound)
+        z = np.clip(self.design(inputs, self.of_inputs) @ self.weights + self.bias, *self.bounds)
         return np.take_along_axis(self.of_prices.centre + self.of_prices.spread * np.sinh(z), inputs.lead, 1)
 
 
@@ -98,8 +98,10 @@ class Lear(Model):
         blocks = curve_table.price_curves(self.source, history)
         for driver in self.drivers:
             blocks |= curve_table.driver_curves(driver, history, relative=False)
-        calendar = calendar_inputs(history, yearly=False)
-        return blocks | {item: calendar[item] for item in (WEEKDAY, CLOCK, MONTH) if item in calendar}
+        wanted = [opening(item, history) for item in (WEEKDAY, CLOCK, MONTH)]
+        return blocks | {
+            item: block for item, block in opening_calendar(history, False).items() if item in wanted
+        }
 
     def fit(self, sample: Sample, previous: Weighted | None) -> Weighted:
         before = previous.members if previous else {}
@@ -116,6 +118,8 @@ class Lear(Model):
         y = of_prices.down(target)
         start = previous.weights if isinstance(previous, WindowFit) else None
         weights, bias = lassos(self.design(sample.inputs, of_inputs), y, start)
-        bound = float(np.abs(y).max()) + 1
+        # With fewer rows than columns, a lasso that leaves the window's range is seldom right.
+        margin = 0 if len(y) < len(weights) else 2
+        bounds = (y.min(axis=0) - margin, y.max(axis=0) + margin)
         name, weights = self.source.name, weights.astype(np.float32)
-        return WindowFit(name, self.uses, self.design, of_inputs, of_prices, weights, bias, bound)
+        return WindowFit(name, self.uses, self.design, of_inputs, of_prices, weights, bias, bounds)

@@ -97,3 +97,10 @@ class IntervalMlp(CurveMlp):
     layout = "intervals"
     architecture = SkipMlp((64, 32), members=3, dropout=0.1)
     schedule = Schedule(rounds=60, warm_rounds=4, batch=256, rate=0.004, warm_rate=0.001, decay=0.3)
+
+
+class NimbleMlp(IntervalMlp):
+    """Its prices are scaled by the last two days instead of the last week, so it errs at other times."""
+
+    architecture = SkipMlp((64, 32), members=3, dropout=0.0)
+    level_days = 2

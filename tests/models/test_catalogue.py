@@ -1,0 +1,106 @@
+"""Promises that every model keeps. A new catalogue line joins these tests by itself."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epfcore.evaluate.backtest import backtest
+from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.replay import Replay
+from epfcore.features.inputs import by_lead
+from epfcore.models.catalogue import CATALOGUE, PAPERS, find
+from epfcore.models.learners.naive import Naive
+from epfcore.models.parts import CLEANINGS, COMBINERS, CORRECTIONS, DECOMPOSITIONS, LEARNERS, Part
+from epfcore.models.recipe import Recipe
+from epfcore.reading import read
+from tests.explain.checks import check_every_explanation
+from tests.markets import MONTHLY, toy_market
+
+DAILY = toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast"])
+"""Its clocks change on the second of its four test days."""
+DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30"), "2024-04-01")
+MONTHS = toy_market(MONTHLY, 66, "2018-01-01").without(["noise_forecast"])
+THREE_STEPS = (MONTHS, Plan(horizon="3", test_from="2022-12-01"), "2023-03-01")
+
+
+def with_another_future(market, origin):
+    """Every price and observed driver from `origin` on is changed."""
+    frame, columns = market.frame.copy(), ["price", *market.observed]
+    later = frame.index >= market.locate(origin)
+    noise = np.random.default_rng(1).normal(0, 50, (later.sum(), len(columns)))
+    frame.loc[later, columns] = 300 - 2 * frame.loc[later, columns] + noise
+    return replace(market, frame=frame)
+
+
+def sees_the_future(recipe, market, plan, origin, first=None):
+    first = first or backtest(market, recipe, plan)
+    second = backtest(with_another_future(market, origin), recipe, plan)
+    early, columns = first.forecasts["origin"] <= market.locate(origin), ["forecast", *LEVELS]
+    assert early.any()
+    assert not first.forecasts.loc[~early, "forecast"].equals(second.forecasts.loc[~early, "forecast"])
+    return not np.allclose(first.forecasts.loc[early, columns], second.forecasts.loc[early, columns], 0, 1e-6)
+
+
+def check_promises(recipe, market, plan, origin):
+    made = backtest(market, recipe, plan)
+    assert not sees_the_future(recipe, market, plan, origin, made)
+    assert (np.diff(made.forecasts[list(LEVELS)].to_numpy()) >= 0).all()
+    replay, shown = Replay(market, made.fits), made.forecasts.query("origin == @market.locate(@origin)")
+    explained = replay.at(origin, origin)
+    np.testing.assert_allclose(explained.predict(explained.rows), shown["forecast"], rtol=1e-4, atol=1e-3)
+    assert not any("_" in item.name for item in explained.inputs)
+    return replay
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_no_model_sees_the_future_and_every_explanation_adds_up(name, cases):
+    recipe, (market, plan, origin) = find(name), DAY_AHEAD
+    check_every_explanation(check_promises(recipe, market, plan, origin), f"{origin} 18:00")
+    if recipe.decomposes:
+        assert sees_the_future(recipe, market, plan.model_copy(update={"as_published": True}), origin)
+    # In the same test as the above, so that the same process has the networks compiled.
+    awkward = backtest(read([cases / "zeros_negatives_constants.csv"]).market, recipe, Plan()).forecasts
+    assert np.isfinite(awkward[["forecast", *LEVELS]]).all(axis=None)
+
+
+@pytest.mark.parametrize("name", ["auto", "lear", "naive", "arima", "lasso", *PAPERS])
+def test_the_promises_hold_several_steps_ahead(name):
+    check_promises(find(name), *THREE_STEPS)
+
+
+def test_the_promises_hold_for_pieces_that_no_catalogue_model_uses():
+    market, plan, origin = DAY_AHEAD
+    pieces = {"cleaning": CLEANINGS, "decomposition": DECOMPOSITIONS, "combiner": COMBINERS}
+    for kind, known in (pieces | {"correction": CORRECTIONS}).items():
+        for key in sorted(set(known) - {getattr(recipe, kind) for recipe in CATALOGUE.values()}):
+            check_promises(Recipe(name=key, learners=("ridge", "naive"), **{kind: key}), market, plan, origin)
+    for key in sorted(set(LEARNERS).difference(*(recipe.learners for recipe in CATALOGUE.values()))):
+        check_promises(Recipe(name=key, learners=(key,)), market, plan, origin)
+
+
+class Peeking(Naive):
+    """Goes round the history's guard, and reads the very prices that it is to forecast."""
+
+    def inputs(self, history):
+        future = np.nan_to_num(history._line.actual(history.origins))
+        return {self.source.input("tomorrow"): by_lead(future)}
+
+
+@pytest.mark.parametrize("setting", [DAY_AHEAD, THREE_STEPS])
+def test_the_check_catches_a_model_that_looks_ahead(setting, monkeypatch):
+    monkeypatch.setattr("epfcore.models.learners.naive.Peeking", Peeking, raising=False)
+    monkeypatch.setitem(LEARNERS, "peeking", Part("Peeking", "learners.naive:Peeking"))
+    assert sees_the_future(Recipe(name="peeking", learners=("peeking",)), *setting)
+
+
+def test_a_gap_that_closes_after_the_origin_is_not_filled_from_beyond_it():
+    market, plan, origin = DAY_AHEAD
+    frame = market.frame.copy()
+    frame.loc[market.locate(origin) - pd.Timedelta(hours=3) : market.locate(origin), ["price", "flow"]] = (
+        np.nan
+    )
+    for fill in ("linear", "shape"):
+        assert not sees_the_future(find("ridge"), replace(market, frame=frame, fill=fill), plan, origin)
