@@ -34,8 +34,10 @@ def promise(comparison: Comparison, model: str, level: int = 80) -> tuple[str, b
     sound = p >= ALPHA or abs(covered - level) <= _CLOSE
     if not sound:
         judged = f"so it was too {'narrow' if covered < level else 'wide'} (Kupiec's test, {p_clause(p)})"
+    elif abs(covered - level) > _CLOSE:
+        judged = "within chance of its promise"
     else:
-        judged = "as promised" if abs(covered - level) <= _CLOSE else "within chance of its promise"
+        judged = "as promised" if p >= ALPHA else "close to its promise"
     return (
         f"The {level}% interval of {model}, {width} wide on average, held {covered:.1f}% of prices, "
         f"{judged}.",

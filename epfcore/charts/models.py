@@ -89,9 +89,12 @@ def _elimination(title: str, table: pd.DataFrame, market: Market) -> Panel:
         figure.add_scatter(x=one["Inputs"], y=one["Error"], name=text(part), mode="lines+markers")
     marker = {"symbol": "circle-open", "size": 14, "color": GREY, "line_width": 2}
     figure.add_scatter(x=chosen["Inputs"], y=chosen["Error"], name="Chosen", mode="markers", marker=marker)
+    kept = chosen["Inputs"].astype(str) + (
+        " for " + chosen["Part"] if len(chosen) > 1 and "Part" in table else ""
+    )
     sentence = (
         f"The weakest inputs were dropped in rounds, from {table['Inputs'].max()}. "
-        f"The model kept {listing(chosen['Inputs'])}."
+        f"The model kept {listing(kept)}."
     )
     return Panel(title, sentence, finish(figure, "Inputs kept", "Error on held-back data", 320), table)
 
@@ -126,13 +129,26 @@ def _correction(title: str, table: pd.DataFrame, market: Market) -> Panel:
     return Panel(title, sentence, figure, table)
 
 
+def _gist(table: pd.DataFrame) -> str:
+    """What can be said of any table, from the columns that it happens to have."""
+    flags, numbers = (
+        table.select_dtypes(["bool", "boolean"]),
+        table.select_dtypes("number").dropna(axis=1, how="all"),
+    )
+    names = table.select_dtypes(["object", "string"]).drop(columns="Part", errors="ignore")
+    if marks := [name for name in ("Kept", "Chosen") if name in flags]:
+        return f"Of {counted(len(table), 'candidate')}, the model kept {int(flags[marks[0]].sum())}."
+    sentence = f"The latest fit recorded {counted(len(table), 'row')}."
+    for score, end, sign in (("Importance", "highest", 1), ("MAE", "lowest", -1)):
+        if score in numbers and len(names.columns):
+            sentence += f" {score} is {end} for “{names.iloc[(sign * numbers[score]).argmax(), 0]}”."
+    return sentence
+
+
 def _as_table(title: str, table: pd.DataFrame, sentence: str = "") -> Panel:
     if "Part" in table and (table["Part"] == _WHOLE).all():
         table = table.drop(columns="Part")
-    marks = [name for name in ("Kept", "Chosen") if name in table and pd.api.types.is_bool_dtype(table[name])]
-    if marks and not sentence:
-        sentence = f"Of {counted(len(table), 'candidate')}, the model kept {int(table[marks[0]].sum())}."
-    return Panel(title, sentence or f"The latest fit recorded {counted(len(table), 'row')}.", table=table)
+    return Panel(title, sentence or _gist(table), table=table)
 
 
 _CHARTS: dict[str, tuple[Callable[[str, pd.DataFrame, Market], Panel], set[str]]] = {

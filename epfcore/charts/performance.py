@@ -47,6 +47,7 @@ def component_panel(comparison: Comparison, parts: list[Part], days: Days) -> Pa
     )
     sentence += f" and “{easy.name}” by {amount(easy.mae)}" * (easy is not hard)
     sentence += f"; the price, their sum, by {amount(whole.mae)}."
+    sentence += " Their errors partly cancel, so judge the model by the price." * (whole.mae < hard.mae)
     return Panel("Each component against its forecast", sentence + comparison.series_note, figure)
 
 

@@ -12,7 +12,7 @@ from epfcore.charts.style import finish, text
 from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.significance import ALPHA, FEWEST, by_hour, diebold_mariano, giacomini_white, losses
 
-_LEVELS = {"p < 0.01": "#00795A", "p < 0.05": "#7FD1B9", "not proven": "rgba(140,140,140,0.18)"}
+_LEVELS = {"p < 0.01": "#00795A", "p < 0.05": "#7FD1B9", "not proven": "#C9CED6"}
 _MOST_LABELLED = 12
 
 

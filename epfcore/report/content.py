@@ -158,6 +158,10 @@ def _drivers(subject: _Subject) -> pd.Series:
         return pd.Series(dtype=float)
 
 
+def _titled(progress: Progress, title: str) -> Progress:
+    return lambda share, doing: progress(share, f"{title}: {doing}" if doing else title)
+
+
 def compose(
     run: Run, sections: Iterable[str] | None = None, progress: Progress = silent, model: str | None = None
 ) -> Report:
@@ -169,12 +173,13 @@ def compose(
     run.require(model)
     costs = {key: _EXPLAINING if key in story.SECTIONS else 1 for key in SECTIONS if key in chosen}
     done, total, made = _EXPLAINING, _EXPLAINING + sum(costs.values()), {}
-    progress(0, "Finding the main drivers")
-    subject = _Subject(run, model, within(progress, 0, done / total))
+    subject = _Subject(run, model, _titled(within(progress, 0, done / total), "Main drivers"))
+    subject.progress(0, "")
     drivers = _drivers(subject)
     for key, cost in costs.items():
-        subject.progress, done = within(progress, done / total, (done + cost) / total), done + cost
-        subject.progress(0, SECTIONS[key])
+        subject.progress = _titled(within(progress, done / total, (done + cost) / total), SECTIONS[key])
+        subject.progress(0, "")
+        done += cost
         made[key] = _panels(subject, key)
     filled = [Section(SECTIONS[key], panels) for key, panels in made.items() if panels]
     return Report(

@@ -18,7 +18,7 @@ from epfcore.report.content import Report
 from epfcore.runs.run import AS_PUBLISHED
 
 MOST_BYTES = 9_500_000
-_MOST_ROWS = 50
+_MOST_ROWS = 100
 _NUMBER = re.compile(r"(< )?[-−+]?[\d,]*\.?\d+%?|–?")
 
 

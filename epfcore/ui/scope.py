@@ -31,10 +31,10 @@ def pick_one(comparison: Comparison) -> str:
 
 def pick_ahead(comparison: Comparison) -> Comparison:
     """Where each price is forecast several times, a chart over time shows one of those forecasts."""
-    if comparison.overlap == 1:
+    if (furthest := int(comparison.leads.max())) == 1:
         return comparison
     label = f"Steps ahead ({comparison.step} each)"
-    return comparison.at(st.slider(label, 1, comparison.overlap, 1, width=320))
+    return comparison.at(st.slider(label, 1, furthest, 1, width=320))
 
 
 def pick_span(comparison: Comparison) -> tuple[Comparison, Days]:

@@ -52,9 +52,10 @@ def test_a_known_table_is_drawn_and_read_out(title, columns, said):
 
 @pytest.mark.parametrize("title", ["Something new", "Learning curves"])
 def test_an_unknown_table_shows_as_a_table(title):
-    table = pd.DataFrame({"Term": ["a", "b"], "Value": [1.0, 2.0]})
+    table = pd.DataFrame({"Term": ["a", "b"], "MAE": [2.0, 1.0]})
     (panel,) = table_panels({title: table, "Empty": table.head(0)}, toy_market())
     assert panel.figure is None
+    assert "lowest for “b”" in panel.sentence
     pd.testing.assert_frame_equal(panel.table, table)
 
 

@@ -114,12 +114,12 @@ def test_importing_the_zip_restores_the_run(run, archive, workspace):
 
 
 def test_only_the_chosen_sections_are_made(run):
-    report = compose(run, ["audit", "scores"])
+    report = compose(run, ["audit", "scores"], model="naive")
     assert [section.title for section in report.sections] == ["Scores", "Audit of the errors", "Settings"]
 
 
 def test_the_heaviest_charts_give_way_to_the_size_limit(run, monkeypatch):
-    report = compose(run, ["scores"])
+    report = compose(run, ["scores"], model="naive")
     whole = page.html_bytes(report)
     monkeypatch.setattr(page, "MOST_BYTES", len(whole) - 1)
     lighter = page.html_bytes(report)

@@ -108,7 +108,7 @@ def test_a_bad_forecast_is_explained_from_its_own_origin(runs):
 
 
 def test_the_report_is_made_on_request_and_withdrawn_when_the_choice_changes(runs):
-    app = opened("report", runs["monthly"], "hybrid")
+    app = opened("report", runs["monthly"], "naive")
     for box in app.checkbox[1:]:
         box.uncheck()
     assert "Summary" not in titles(app.run())
