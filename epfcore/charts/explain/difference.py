@@ -35,6 +35,8 @@ def difference_panels(subject: Subject, other: Subject, progress: Progress = sil
         f"The {'mean ' * several}forecast for {subject.span} is {amount(now, unit)}, "
         f"{gap if abs(now - then) >= 0.005 else 'the same as'} that for {other.span}. {movers(effects, unit)}"
     )
+    if any(item.kind == "driver" for item in subject.local.inputs):
+        sentence += " A driver's bar includes how it compares with its own recent past."
     steps = folded(effects.rename(_what_changed(subject.replay.market, found)), "drivers")
     figure = waterfall((other.span, then), steps, subject.span, unit)
     what = "day" if subject.day_ahead else "forecast" if several else subject.step.noun
@@ -43,7 +45,7 @@ def difference_panels(subject: Subject, other: Subject, progress: Progress = sil
         gaps = found.by_group.sum(axis=1)
         widest = gaps.abs().idxmax()
         sentence = (
-            f"The gap is widest on {subject.step.format(widest)}, at {amount(abs(gaps[widest]), unit)}. "
+            f"The gap is widest {subject.at(widest)}: {amount(abs(gaps[widest]), unit)}. "
             f"{movers(found.by_group.loc[widest], unit, 'that forecast')} {stopped(found.convergence)}"
         )
         figure = stacked(subject, found.by_group, "Change in the forecast", "Effect on the change")

@@ -8,25 +8,17 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from epfcore.charts.explain.pieces import reading, signed, wrapped
+from epfcore.charts.explain.dependence import dependence, together, whole_driver
+from epfcore.charts.explain.pieces import DOTS, input_axis, reading
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
-from epfcore.charts.style import BLUE, GREY, MAGNITUDE, ORANGE, amount, finish, translucent, with_unit
+from epfcore.charts.style import BLUE, GREY, ORANGE, amount, finish, translucent, with_unit
 from epfcore.explain import effects
 from epfcore.explain.ale import ale
-from epfcore.explain.sampling import some
-from epfcore.explain.shapley import explain_overall, leading_inputs
+from epfcore.explain.sampling import groups, some
+from epfcore.explain.shapley import leading_inputs
 from epfcore.features.inputs import Input
 from epfcore.progress import Progress, silent
-
-_DOTS = 300
-
-
-def _axis(item: Input, width: int = 70) -> dict[str, Any]:
-    title = wrapped(f"{item.name} ({item.unit})" if item.unit else item.name, width)
-    ticks = list(range(len(item.levels)))[:: -(-len(item.levels) // 12) or 1]
-    named = {"tickvals": ticks, "ticktext": [item.levels[tick] for tick in ticks]} if ticks else {}
-    return {"title": title, "zeroline": False} | named
 
 
 def _line(curve: pd.Series, name: str, colour: str, **style: Any) -> go.Scatter:
@@ -37,13 +29,15 @@ def _line(curve: pd.Series, name: str, colour: str, **style: Any) -> go.Scatter:
 
 def _finished(figure: go.Figure, subject: Subject, index: int, y: str, shown: pd.Index) -> go.Figure:
     """With a rug, which shows where the data is."""
-    values = some(effects.readings(subject.overall, index), _DOTS)
+    values = some(effects.readings(subject.overall, index), DOTS)
     values = np.unique(values[(values >= shown.min()) & (values <= shown.max())])
     marks = {"symbol": "line-ns-open", "color": translucent(GREY, 0.6), "size": 9}
     rug = {"mode": "markers", "marker": marks, "showlegend": False, "hoverinfo": "skip", "yaxis": "y2"}
     figure.add_scatter(x=values, y=np.zeros(len(values)), **rug)
     figure.update_layout(yaxis_domain=[0.05, 1], yaxis2={"domain": [0, 0.04], "visible": False})
-    figure.update_layout(xaxis=_axis(subject.overall.inputs[index]) | {"anchor": "y2"})
+    figure.update_layout(
+        xaxis=input_axis(subject.overall.inputs[index]) | {"anchor": "y2", "zeroline": False}
+    )
     return finish(figure, y=with_unit(y, subject.unit)).update_layout(legend_traceorder="normal")
 
 
@@ -80,6 +74,8 @@ def average(subject: Subject, index: int) -> Panel:
         )
     figure.add_trace(_line(table["mean"], "Average (PD)", ORANGE, width=3.5))
     sentence = _course(item, table["mean"], "the average forecast", subject.unit)
+    if (kin := len(groups(subject.overall)[item.group])) > 1 and item.kind == "driver":
+        sentence += f" It is one of {kin} inputs made from {item.group}; a what-if moves them all."
     figure = _finished(figure, subject, index, "Forecast", table.index)
     export = _table(item, table.rename(columns=lambda name: f"{name}%" if name.isdigit() else "Average"))
     return Panel(f"{item.name}: average effect (partial dependence)", sentence, figure, export)
@@ -120,55 +116,6 @@ def local_effects(subject: Subject, index: int) -> Panel:
     return Panel("Staying close to real data (ALE)", sentence, figure, _table(item, curve.to_frame("ALE")))
 
 
-def dependence(subject: Subject, index: int, other: int, progress: Progress = silent) -> Panel:
-    found, unit = explain_overall(subject.overall, progress=progress), subject.unit
-    item, second = subject.overall.inputs[index], subject.overall.inputs[other]
-    x, y, shade = found.readings[item.name], found.by_input[item.name], found.readings[second.name]
-    bar = _axis(second, 16) | {"thickness": 12, "title": wrapped(second.name, 18, 4)}
-    del bar["zeroline"]
-    marker = {"color": shade.to_numpy(), "colorscale": MAGNITUDE, "colorbar": bar, "size": 7, "opacity": 0.85}
-    dots = go.Scatter(
-        x=x.to_numpy(), y=y.to_numpy(), mode="markers", marker=marker, yhoverformat="+,.2f", name=""
-    )
-    figure = finish(go.Figure(dots, {"xaxis": _axis(item)}), y=with_unit("Shapley value", unit))
-    low, high = y[x <= x.quantile(0.2)].mean(), y[x >= x.quantile(0.8)].mean()
-    sentence = (
-        f"Each dot is one forecast. “{item.name}” contributes {signed(low, unit)} on average when it is low, "
-        f"and {signed(high)} when it is high."
-    )
-    table = pd.DataFrame({f"Value of {item.name}": x, "Shapley value": y})
-    return Panel("Its share of each forecast (SHAP dependence)", sentence, figure, table)
-
-
-def together(subject: Subject, index: int, other: int) -> Panel:
-    model, title = subject.overall, "Two inputs together"
-    if index == other:
-        return Panel(title, f"{subject.name} has no second input that varies.")
-    across, down, table = model.inputs[index], model.inputs[other], effects.two_way(model, index, other)
-    bar = {"title": wrapped(f"Forecast {subject.unit}", 10, 3), "thickness": 12}
-    heat = go.Heatmap(x=table.columns, y=table.index, z=table.to_numpy(), colorscale=MAGNITUDE, colorbar=bar)
-    figure = go.Figure(
-        heat.update(zhoverformat=",.2f", name=""), {"xaxis": _axis(across), "yaxis": _axis(down, 44)}
-    )
-    x, y = (some(effects.readings(model, number), _DOTS) for number in (index, other))
-    inside = (
-        (x >= table.columns[0]) & (x <= table.columns[-1]) & (y >= table.index[0]) & (y <= table.index[-1])
-    )
-    marker = {"color": "white", "size": 4, "opacity": 0.7, "line": {"color": "#222", "width": 0.5}}
-    figure.add_scatter(x=x[inside], y=y[inside], mode="markers", marker=marker, hoverinfo="skip")
-    cells = table.stack()
-    line, column = cells.idxmax()
-    sentence = (
-        f"The average forecast runs from {amount(cells.min())} to {amount(cells.max(), subject.unit)}. It is "
-        f"highest with “{across.name}” at {reading(across, column)} and “{down.name}” at "
-        f"{reading(down, line)}. Dots mark real cases; far from them the model is guessing."
-    )
-    export = cells.rename_axis([f"Value of {down.name}", f"Value of {across.name}"]).reset_index(
-        name="Forecast"
-    )
-    return Panel(title, sentence, finish(figure, height=420), export)
-
-
 def telling_inputs(subject: Subject, progress: Progress = silent) -> list[int]:
     """The inputs by importance, but first the leading one of each of three groups, drivers before prices."""
     inputs, order = subject.overall.inputs, leading_inputs(subject.overall, progress)
@@ -184,4 +131,9 @@ def effect_panels(subject: Subject, index: int, other: int, progress: Progress =
         progress(len(panels) / 4, "Varying the input")
         panels.append(make(subject, index))
     progress(0.75, "Varying two inputs")
-    return [*panels, dependence(subject, index, other), together(subject, index, other)]
+    return [
+        *whole_driver(subject, index),
+        *panels,
+        dependence(subject, index, other),
+        together(subject, index, other),
+    ]

@@ -23,7 +23,7 @@ from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.why import time_steps
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing, percent
-from epfcore.charts.style import BLUE, MAGNITUDE, amount, text, with_unit
+from epfcore.charts.style import BLUE, GREY, MAGNITUDE, amount, text, with_unit
 from epfcore.explain.rankings import shares
 from epfcore.explain.shapley import Shapley, by_time_step, explain_overall, importance
 from epfcore.progress import Progress, silent
@@ -50,7 +50,7 @@ def _groups(subject: Subject, found: Shapley) -> Panel:
     named = listing(f"{name} ({percent(part)})" for name, part in share.iloc[:3].items() if part > 0)
     sentence = (
         f"Across {len(found.forecasts)} forecasts, {subject.name} relies most on {named}. "
-        f"{sizes.index[0]} moves a forecast by {amount(sizes.iloc[0], subject.unit)} on average."
+        f"The first moves a forecast by {amount(sizes.iloc[0], subject.unit)} on average."
     )
     if not sizes.any():
         sentence = f"No input moves the forecasts of {subject.name}: they are all the same."
@@ -103,6 +103,7 @@ def _beeswarm(subject: Subject, found: Shapley) -> Panel:
     ]
     sentence = "Each dot is one forecast" + (f": {listing(leans[:2])}." if leans else ".")
     figure = listed(figure, names, with_unit("Effect on the forecast", subject.unit), 36)
+    figure.update_xaxes(zeroline=True, zerolinecolor=GREY)
     table = found.by_input[names]
     return Panel("Which way each input pushes", sentence, figure.update_layout(showlegend=False), table)
 
@@ -125,7 +126,7 @@ def parts_panel(subject: Subject, found: Mapping[str, Shapley]) -> Panel:
         bar = bars(column, colours.get(name, BLUE), [percent(share) for share in column])
         figure.add_trace(bar.update(name=wrapped(name, 40, 1), showlegend=True, textposition="inside"))
     figure = listed(figure, list(table.index), "Share of the mean effect", 38)
-    figure.update_xaxes(tickformat=".0%", range=[0, 1])
+    figure.update_xaxes(tickformat=".0%", range=[0, 1.01])
     figure.update_layout(legend_traceorder="normal", uniformtext={"minsize": 10, "mode": "hide"})
     leaning = [
         f"{name} on {row.idxmax()} ({percent(row.max())})" for name, row in table.iterrows() if row.any()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from epfcore.charts.explain.pieces import bars, listed, wrapped
 from epfcore.charts.explain.rules import BOX
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import listing, p_clause, p_text, percent
+from epfcore.charts.prose import counted, listing, p_clause, p_text, percent
 from epfcore.charts.style import BLUE, GREY, LOWERS, ORANGE, RAISES, finish
 from epfcore.errors import SpotlensError
 from epfcore.explain import sem
@@ -24,6 +25,7 @@ from epfcore.progress import Progress, silent
 
 Places = dict[str, tuple[float, float]]
 _GOOD = {"CFI": (0.9, 1), "TLI": (0.9, 1), "GFI": (0.9, 1), "RMSEA": (0, 0.08), "SRMR": (0, 0.08)}
+_MOST_COVARIANCES = 2
 _FACTORS = {sem.LAGGED: "Past prices (lagged)", sem.DRIVERS: "Drivers (original)"}
 
 
@@ -55,41 +57,42 @@ def _places(fit: SemFit) -> Places:
     return places | ({sem.OUTCOME: (2.0, (height - 1) / 2)} if sem.OUTCOME in names else {})
 
 
-def _link(figure: go.Figure, link: pd.Series, places: Places) -> None:
+def _link(link: pd.Series, places: Places) -> tuple[go.Scatter, dict[str, Any]]:
+    """Its arrow and its label."""
     start, end = np.array(places[link["source"]]), np.array(places[link["target"]])
     share = np.linspace(0, 1, 21)[:, None]
     curve = start + share * (end - start)
     if start[0] == end[0]:
-        curve[:, 0] += (0.5 if start[0] else 0.7) * (share * (1 - share))[:, 0]
+        curve[:, 0] += (1 + 0.15 * abs(end[1] - start[1])) * (share * (1 - share))[:, 0]
     covariance, size = link["kind"] == "covariance", min(abs(link["coefficient"]), 1)
     colour = GREY if covariance else RAISES if link["coefficient"] > 0 else LOWERS
     dash = "dot" if covariance else "dash" if link["p"] >= 0.05 else "solid"
     line = {"color": colour, "width": 1 + (4 if link["kind"] == "path" else 1.5) * size, "dash": dash}
-    heads = np.where(np.arange(21) == 15, 0 if covariance else 14, 0)
-    arrow = {"symbol": "arrow", "angleref": "previous", "size": heads, "color": colour, "opacity": 1}
-    figure.add_scatter(
-        x=curve[:, 0], y=curve[:, 1], mode="lines+markers", line=line, marker=arrow | {"line_width": 0}
-    )
+    heads = np.where(np.arange(21) == (18 if link["kind"] == "loading" else 17), 0 if covariance else 14, 0)
+    head = {"symbol": "arrow", "angleref": "previous", "size": heads, "color": colour, "opacity": 1}
+    arrow = go.Scatter(x=curve[:, 0], y=curve[:, 1], mode="lines+markers", line=line, marker=head)
     note = "" if np.isnan(link["p"]) else f" ({p_clause(link['p']).replace('<', '&lt;')})"
-    figure.add_annotation(
-        x=curve[10, 0], y=curve[10, 1], text=f"<b>{link['coefficient']:.2f}</b>{note}", **BOX
-    )
+    x, y = curve[10 if start[0] == end[0] else 11]
+    return arrow, {"x": x, "y": y, "text": f"<b>{link['coefficient']:.2f}</b>{note}"} | BOX
 
 
 def _diagram(fit: SemFit, labels: Mapping[str, str]) -> go.Figure:
-    places, figure = _places(fit), go.Figure()
-    for _, link in fit.links.iterrows():
-        _link(figure, link, places)
+    """Covariances are drawn only if there are few, since they would hide the paths."""
+    places, links = _places(fit), fit.links
+    if (covariances := links["kind"] == "covariance").sum() > _MOST_COVARIANCES:
+        links = links[~covariances]
+    arrows, notes = map(list, zip(*(_link(link, places) for _, link in links.iterrows()), strict=True))
     for name, (x, y) in places.items():
         fill = ORANGE if name == sem.OUTCOME else "#BFE0F5" if name in fit.factors else BOX["bgcolor"]
         box = BOX | {"bgcolor": fill, "bordercolor": GREY, "borderpad": 8 if x else 4}
         label, anchor = wrapped(labels[name], 16 if x else 28, 3), ("right", "center", "left")[int(x)]
-        figure.add_annotation(x=x, y=y, text=f"<b>{label}</b>" if x else label, xanchor=anchor, **box)
+        notes.append({"x": x, "y": y, "text": f"<b>{label}</b>" if x else label, "xanchor": anchor} | box)
+    figure = go.Figure(arrows, {"annotations": notes})
     rows = max(y for _, y in places.values()) + 1
     figure.update_xaxes(visible=False, range=[-0.02, 2.02], fixedrange=True)
     figure.update_yaxes(visible=False, range=[rows - 0.4, -0.6], fixedrange=True)
-    finish(figure, height=int(80 + 62 * rows)).update_traces(hoverinfo="skip", showlegend=False)
-    return figure.update_layout(margin={"l": 190, "r": 130})
+    finish(figure, height=int(80 + 62 * rows)).update_traces(hoverinfo="skip", marker_line_width=0)
+    return figure.update_layout(margin={"l": 190, "r": 130}, showlegend=False)
 
 
 def _paths_panel(subject: Subject, fit: SemFit) -> Panel:
@@ -133,9 +136,17 @@ def _fit_panel(fit: SemFit) -> Panel:
     return Panel(title, sentence, table=shown, tone="warning" if failed else "plain")
 
 
+def _links_panel(links: pd.DataFrame) -> Panel:
+    kinds = listing(counted(count, kind) for kind, count in links["Kind"].value_counts().items())
+    sentence = f"{kinds.capitalize()}. A loading without a p-value sets its factor's scale."
+    p_values = ["" if np.isnan(p) else p_text(p) for p in links["p-value"]]
+    return Panel("Every coefficient", sentence, table=links.round(2).assign(**{"p-value": p_values}))
+
+
 def path_panels(subject: Subject, text: str) -> list[Panel]:
     fit = sem.fit_model(subject.overall, text)
-    return [_paths_panel(subject, fit), _fit_panel(fit)]
+    diagram = _paths_panel(subject, fit)
+    return [diagram, _fit_panel(fit), _links_panel(diagram.table)]
 
 
 def _lagged_share(

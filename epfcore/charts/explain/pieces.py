@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ from epfcore.features.inputs import CALENDAR, PAST_PRICES, Input
 from epfcore.market import Step
 
 _DRIVER_COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, YELLOW)
-MOST_BARS = 12
+MOST_BARS, DOTS = 12, 300
 
 
 def wrapped(label: str, width: int = 46, lines: int = 2) -> str:
@@ -37,8 +38,7 @@ def wrapped(label: str, width: int = 46, lines: int = 2) -> str:
 
 
 def signed(value: float, unit: str = "") -> str:
-    value = round(value, 3) + 0.0
-    return ("+" if value > 0 else "") + amount(value, unit)
+    return amount(0, unit) if abs(value) < 5e-4 else "+" * int(value > 0) + amount(value, unit)
 
 
 def reading(item: Input, value: float) -> str:
@@ -78,6 +78,14 @@ def group_colours(inputs: Iterable[Input]) -> dict[str, str]:
     fixed = {PAST_PRICES: GREY, CALENDAR: PURPLE}
     drivers = dict.fromkeys(item.group for item in inputs if item.group not in fixed)
     return fixed | {name: _DRIVER_COLOURS[n % len(_DRIVER_COLOURS)] for n, name in enumerate(drivers)}
+
+
+def input_axis(item: Input, width: int = 70) -> dict[str, Any]:
+    """The title and, for a category, the ticks of an axis or a colour bar."""
+    title = wrapped(f"{item.name} ({item.unit})" if item.unit else item.name, width, 4)
+    ticks = list(range(len(item.levels)))[:: -(-len(item.levels) // 12) or 1]
+    named = {"tickvals": ticks, "ticktext": [item.levels[tick] for tick in ticks]} if ticks else {}
+    return {"title": title} | named
 
 
 def listed(figure: go.Figure, labels: Sequence[str], x: str, row_height: int = 30) -> go.Figure:

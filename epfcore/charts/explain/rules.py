@@ -40,29 +40,42 @@ def rule(path: tuple[Node, ...]) -> str:
     return "; ".join(f"{item.name}: {_between(item, *ends)}" for item, ends in bounds.items()) or "Always"
 
 
-def _drawing(root: Node, taken: tuple[Node, ...], unit: str) -> go.Figure:
-    """From left to right, a row for each leaf; "yes" is the upper branch."""
+def _places(root: Node) -> dict[Node, tuple[float, float]]:
+    """From left to right, with a row for each leaf."""
     paths = list(root.paths())
-    leaves, depth = [path[-1] for path in paths], max(map(len, paths)) - 1
-    place = {leaf: (depth - 0.25, float(row)) for row, leaf in enumerate(leaves)}
+    depth = max(map(len, paths)) - 1
+    places = {path[-1]: (depth - 0.25, float(row)) for row, path in enumerate(paths)}
     for level in reversed(range(depth)):
         for node in (path[level] for path in paths if len(path) > level + 1):
-            place[node] = (level, float(np.mean([place[child][1] for child in node.children])))
-    figure = go.Figure()
-    for node, (x, y) in place.items():
+            places[node] = (level, float(np.mean([places[child][1] for child in node.children])))
+    return places
+
+
+def _branches(places: dict[Node, tuple[float, float]], taken: tuple[Node, ...]) -> go.Figure:
+    """Each question, with "yes" as its upper branch."""
+    elbows: dict[bool, list[tuple[float, float]]] = {False: [], True: []}
+    notes = []
+    for node, (x, y) in places.items():
         for child, answer in zip(node.children, ("yes", "no"), strict=False):
-            line = {"color": ORANGE, "width": 4} if child in taken else {"color": GREY, "width": 1.2}
-            end_x, end_y = place[child]
-            figure.add_scatter(
-                x=[x, x, end_x], y=[y, end_y, end_y], mode="lines", line=line, hoverinfo="skip"
-            )
-            note = {"xanchor": "right", "xshift": -4, "showarrow": False, "font_size": 10}
-            figure.add_annotation(x=x, y=end_y, text=answer, **note)
+            end = places[child]
+            elbows[child in taken] += [(x, y), (x, end[1]), end, (np.nan, np.nan)]
+            beside = {"xanchor": "right", "xshift": -4, "showarrow": False, "font": {"size": 10}}
+            notes.append({"x": x, "y": end[1], "text": answer} | beside)
         if node.item is not None:
             question = f"{_between(node.item, -math.inf, node.threshold)}?"
             label = f"{wrapped(node.item.name, 25, 3)}<br><b>{wrapped(question, 25)}</b>"
             edge = {"bordercolor": ORANGE, "borderwidth": 2} if node in taken else {"bordercolor": GREY}
-            figure.add_annotation(x=x, y=y, text=label, **BOX, **edge)
+            notes.append({"x": x, "y": y, "text": label} | BOX | edge)
+    figure = go.Figure(layout={"annotations": notes})
+    for chosen, line in ((False, {"color": GREY, "width": 1.2}), (True, {"color": ORANGE, "width": 4})):
+        across, down = np.reshape(elbows[chosen], (-1, 2)).T
+        figure.add_scatter(x=across, y=down, mode="lines", line=line, hoverinfo="skip")
+    return figure
+
+
+def _drawing(root: Node, taken: tuple[Node, ...], unit: str) -> go.Figure:
+    paths, place = list(root.paths()), _places(root)
+    leaves, depth, figure = [path[-1] for path in paths], max(map(len, paths)) - 1, _branches(place, taken)
     rims = {"color": [ORANGE if leaf in taken else translucent(GREY, 0.6) for leaf in leaves], "width": 2}
     figure.add_scatter(
         x=[place[leaf][0] for leaf in leaves],

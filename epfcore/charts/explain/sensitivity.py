@@ -25,7 +25,8 @@ _NUMBERED, _ADDITIVE = 6, 0.05
 
 def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
     top, colours = table.iloc[:MOST_BARS], colours_of(subject)
-    figure = make_subplots(1, 3, shared_yaxes=True, subplot_titles=list(table), horizontal_spacing=0.03)
+    titles = [f"By {method}" for method in table]
+    figure = make_subplots(1, 3, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.04)
     places = table.rank(ascending=False, method="min").astype(int)
     for number, (method, column) in enumerate(top.items(), start=1):
         labels = [f"{percent(share)} (#{places[method][name]})" for name, share in column.items()]
@@ -35,7 +36,8 @@ def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
     leaders, links = table.idxmax(), agreement(table)
     sentence = f"All three methods put “{leaders.iloc[0]}” first."
     if leaders.nunique() > 1:
-        sentence = f"First is {listing(f'“{name}” by {method}' for method, name in leaders.items())}."
+        backers = {name: listing(leaders.index[leaders == name]) for name in leaders}
+        sentence = f"First is {'; '.join(f'“{name}” by {methods}' for name, methods in backers.items())}."
     if len(links):
         verdict = (
             "agree well" if links.min() >= 0.7 else "partly agree" if links.mean() >= 0.4 else "disagree"
@@ -55,7 +57,7 @@ def ranking_panels(subject: Subject, progress: Progress = silent) -> list[Panel]
     sentence = "Sampling stops when the total stays within a threshold over two doublings of the sample. " + (
         f"For {listing(spent)}, the budget ran out first: read close ranks as ties."
         if spent
-        else "All got there."
+        else "Every method got there."
     )
     return [
         _side_by_side(subject, found.by_group, "group"),

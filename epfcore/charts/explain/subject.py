@@ -116,6 +116,12 @@ class Subject:
     def when(self) -> str:
         return self.step.format(self.time)
 
+    def at(self, time: pd.Timestamp) -> str:
+        """Words for one of the forecast's intervals."""
+        if self.day_ahead:
+            return f"at {time:%H:%M}"
+        return f"{'in' if self.step.months else 'on'} {self.step.format(time)}"
+
     @property
     def span(self) -> str:
         """The forecast's whole horizon in words."""

@@ -19,9 +19,11 @@ from epfcore.market import Market
 _OLD, _NEW = "As forecast", "What if"
 
 
-def _described(market: Market, change: Change) -> str:
-    size = f"{change.amount:+,g}" + ("%" if change.relative else f" {market.unit_of(change.driver)}")
-    return f"{market.label(change.driver)} {size}".strip()
+def _described(market: Market, edit: Edit) -> str:
+    change, unit = edit.change, market.unit_of(edit.change.driver)
+    size = f"{change.amount:+,g}" + ("%" if change.relative else f" {unit}".rstrip())
+    levels = f"{amount(edit.before.mean())} to {amount(edit.after.mean(), unit)}"
+    return f"{market.label(change.driver)} {size} ({'mean ' * (len(edit.after) > 1)}{levels})"
 
 
 def _curves(subject: Subject, old: pd.Series, new: pd.Series) -> go.Figure:
@@ -34,9 +36,10 @@ def _curves(subject: Subject, old: pd.Series, new: pd.Series) -> go.Figure:
     figure = go.Figure(go.Scatter(y=old.to_numpy(), name=_OLD, line={"color": BLUE, "width": 2.5}, **shared))
     between = {"fill": "tonexty", "fillcolor": translucent(ORANGE, 0.15)}
     figure.add_scatter(y=new.to_numpy(), name=_NEW, line={"color": ORANGE, "width": 2.5}, **between, **shared)
-    if np.isfinite(actual := subject.local.actual).any():
+    if np.isfinite(actual := subject.local.actual).any():  # hidden at first, lest a spike flatten the change
+        dotted = {"color": GREY, "width": 1.3, "dash": "dot"}
         figure.add_scatter(
-            y=actual, name="Actual", line={"color": GREY, "width": 1.3, "dash": "dot"}, **shared
+            y=actual, name="Actual (click to show)", line=dotted, visible="legendonly", **shared
         )
     return over_time(figure, old.index, subject.step, axis)
 
@@ -51,7 +54,7 @@ def _outcome(subject: Subject, moves: pd.Series, old: pd.Series) -> str:
     )
     if len(moves) > 1:
         most = moves.abs().idxmax()
-        sentence += f" It moves most on {subject.step.format(most)} ({signed(moves[most])})."
+        sentence += f" It moves most {subject.at(most)} ({signed(moves[most])})."
     return sentence
 
 
@@ -82,7 +85,7 @@ def what_if_panels(subject: Subject, changes: Sequence[Change]) -> list[Panel]:
     market, edits = changed_market(replay.market, model.times, changes, replay.fits.plan.as_published)
     old = pd.Series(model.predict(model.rows), model.times)
     new = replay.what_if(subject.time, market, model.times[0], subject.part)
-    asked = listing((_described(market, change) for change in changes), most=len(changes))
+    asked = listing((_described(market, edit) for edit in edits), most=len(edits))
     table = pd.DataFrame({"Time": old.index, _OLD: old.to_numpy(), _NEW: new.to_numpy()})
     sentence = f"With {asked}, {_outcome(subject, new - old, old)}"
     main = Panel(f"What if, for {subject.span}", sentence, _curves(subject, old, new), table)

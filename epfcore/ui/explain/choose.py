@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import date
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from epfcore.charts.explain.subject import Subject
 from epfcore.runs import Run
 from epfcore.ui.state import replay_of
 
+Scope = Literal["interval", "horizon", "model"]
+"""What a view is about, and so what there is to choose."""
 _WHOLE = "Whole model"
 
 
@@ -61,13 +64,13 @@ def _pick_origin(run: Run, rows: pd.DataFrame) -> pd.Timestamp:
     return named[st.selectbox("Forecast made", list(named))]
 
 
-def _pick_forecast(run: Run, model: str) -> tuple[pd.Timestamp, pd.Timestamp | None]:
+def _pick_forecast(run: Run, model: str, by_clock: bool) -> tuple[pd.Timestamp, pd.Timestamp | None]:
     step = run.market.step
-    columns = iter(st.columns(1 + step.intraday + ("origin" in run.forecasts)))
+    columns = iter(st.columns(1 + by_clock + ("origin" in run.forecasts)))
     with next(columns):
         label = "Day" if step.days <= 1 else step.noun.capitalize()
         rows = pick_day(run, label, days_of(run)[-1], f"explain_day_{run.folder.name}")
-    if step.intraday:
+    if by_clock:
         with next(columns):
             rows = rows[rows["time"] == _pick_time(run, model, rows)]
     if "origin" not in rows:
@@ -76,13 +79,14 @@ def _pick_forecast(run: Run, model: str) -> tuple[pd.Timestamp, pd.Timestamp | N
         return rows["time"].iloc[0], _pick_origin(run, rows)
 
 
-def pick_subject(run: Run, model: str, one_forecast: bool) -> Subject:
-    """Offers the forecast only to a view of `one_forecast`, and the parts only if the model has some."""
+def pick_subject(run: Run, model: str, scope: Scope) -> Subject:
+    """Offers only the choices that matter."""
     replay = replay_of(run, model)
     left, right = st.columns([3, 2])
-    if one_forecast:
+    if scope != "model":
+        whole_day = scope == "horizon" and run.plan.horizon_for(run.market).day_ahead
         with left:
-            subject = Subject(replay, *_pick_forecast(run, model))
+            subject = Subject(replay, *_pick_forecast(run, model, run.market.step.intraday and not whole_day))
     else:
         subject, right = Subject(replay, run.forecasts["time"].iloc[-1]), left
     if not (parts := list(subject.whole.walk())):

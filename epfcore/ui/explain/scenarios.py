@@ -20,14 +20,14 @@ _PERCENT = "%"
 _THOUSANDS = {"kW": "MW", "MW": "GW", "kWh": "MWh", "MWh": "GWh"}
 
 
-def _pick_change(market: Market, driver: str, key: str) -> Change:
+def _pick_change(market: Market, driver: str, usual: float, key: str) -> Change:
     unit = market.unit_of(driver)
     scales = {"points" if unit == _PERCENT else unit or "units": 1}
     if unit in _THOUSANDS:
         scales[_THOUSANDS[unit]] = 1000
     number, choice = st.columns([3, 2])
     label, key = plain(f"Change {market.label(driver)} by"), f"{key}_{driver}"
-    size = number.number_input(label, value=-10.0, step=5.0, format="%g", key=key, persist_state="page")
+    size = number.number_input(label, value=usual, step=5.0, format="%g", key=key, persist_state="page")
     measure = choice.selectbox("In", [_PERCENT, *scales], key=f"{key}_unit", persist_state="page")
     return Change(driver, size * scales.get(measure, 1), relative=measure == _PERCENT)
 
@@ -45,11 +45,12 @@ def what_if_view(run: Run, subject: Subject) -> None:
         )
         return
     drivers, roles = [*market.known_ahead, *market.observed], guess_roles(market)
-    usual = min(drivers, key=lambda name: (name in market.observed, "wind" not in roles.get(name, "")))
+    percent = {name: -30.0 if roles.get(name) in ("wind", "solar") else 5.0 for name in drivers}
+    usual = min(drivers, key=lambda name: (name in market.observed, roles.get(name) != "wind"))
     left, right = st.columns([2, 3])
     chosen = left.multiselect("Drivers to change", drivers, [usual], market.label, key, persist_state="page")
     with right:
-        changes = [_pick_change(market, driver, key) for driver in chosen]
+        changes = [_pick_change(market, driver, percent[driver], key) for driver in chosen]
     if not changes:
         st.info("Choose a driver to change.")
         return

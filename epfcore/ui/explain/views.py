@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import pandas as pd
 import streamlit as st
 
 from epfcore.charts.explain import sensitivity
@@ -16,11 +17,11 @@ from epfcore.charts.panel import Panel
 from epfcore.explain.shapley import explain_parts
 from epfcore.progress import Progress
 from epfcore.runs import Run
-from epfcore.ui.explain.choose import pick_subject
+from epfcore.ui.explain.choose import Scope, pick_subject
 from epfcore.ui.explain.path_model import path_view
 from epfcore.ui.explain.scenarios import difference_view, what_if_view
 from epfcore.ui.scope import pick_view
-from epfcore.ui.show import refusals, show, working
+from epfcore.ui.show import heading, plain, refusals, show, working
 from epfcore.ui.why import why_view
 
 CROSS_CHECKS = {
@@ -62,7 +63,11 @@ def _effects(run: Run, subject: Subject) -> None:
 
 
 def _rules(run: Run, subject: Subject) -> None:
-    _show(rule_panels, subject)
+    with working("Fitting a tree to the model") as progress:
+        tree, rules = rule_panels(subject, progress)
+    show(tree)
+    heading(rules)
+    st.table(pd.DataFrame(rules.table).map(plain), hide_index=True)  # unlike a grid, it wraps long rules
 
 
 def _cross_checks(run: Run, subject: Subject) -> None:
@@ -72,21 +77,20 @@ def _cross_checks(run: Run, subject: Subject) -> None:
 @dataclass(frozen=True)
 class View:
     draw: Callable[[Run, Subject], None]
-    one_forecast: bool
-    """Whether the choice of a forecast matters to it."""
+    scope: Scope
 
     def __call__(self, run: Run, model: str) -> None:
         with refusals():
-            self.draw(run, pick_subject(run, model, self.one_forecast))
+            self.draw(run, pick_subject(run, model, self.scope))
 
 
 VIEWS = {
-    "Why this forecast": View(_why, True),
-    "What if": View(what_if_view, True),
-    "Why different": View(difference_view, True),
-    "What matters": View(_importance, False),
-    "Effects": View(_effects, True),
-    "Simple rules": View(_rules, True),
-    "Cross-checks": View(_cross_checks, False),
-    "Path model": View(path_view, False),
+    "Why this forecast": View(_why, "interval"),
+    "What if": View(what_if_view, "horizon"),
+    "Why different": View(difference_view, "horizon"),
+    "What matters": View(_importance, "model"),
+    "Effects": View(_effects, "interval"),
+    "Simple rules": View(_rules, "interval"),
+    "Cross-checks": View(_cross_checks, "model"),
+    "Path model": View(path_view, "model"),
 }
