@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
 from epfcore.market import PRICE, Market, known_ahead_by_name
@@ -54,13 +55,13 @@ class Columns:
     labels: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
 
-    def add(self, driver: Candidate, shared: bool) -> str:
-        """A `shared` column continues one of the same name."""
-        part, name = driver.part, driver.column
-        if shared and (known := [old for old in self.labels if words.key(old) == words.key(name)]):
+    def add(self, driver: Candidate, name: str, shared: bool) -> str:
+        """A `shared` column continues one of the same name, if there is one."""
+        part, known = driver.part, [old for old in self.labels if words.key(old) == words.key(name)]
+        if shared and known:
             return known[0]
-        if name in self.labels or not shared or name.lower() in (PRICE, "time"):
-            name = driver_name(driver, name in self.labels)
+        if known or name.lower() in (PRICE, "time"):
+            name = driver_name(driver, taken=True)
         heading = part.table.operator.labels.get(words.key(name), name)
         while name in self.labels:
             name += "'"
@@ -69,9 +70,8 @@ class Columns:
         self.units[name] = unit.replace("$", part.table.operator.unit[:3] or "$")
         return name
 
-    @property
-    def ahead(self) -> tuple[str, ...]:
-        return tuple(name for name in self.labels if self.roles.get(name, known_ahead_by_name(name)))
+    def is_ahead(self, name: str) -> bool:
+        return self.roles.get(name, known_ahead_by_name(name))
 
 
 def _name(price: Candidate, options: ReadOptions) -> str:
@@ -90,7 +90,7 @@ def _joined(periods: Sequence[Candidate], columns: Columns) -> Series:
     pieces = []
     for price in periods:
         drivers = [c for c in candidates([price.part]) if c.column != price.column]
-        names = {price.column: PRICE} | {c.column: columns.add(c, shared=True) for c in drivers}
+        names = {price.column: PRICE} | {c.column: columns.add(c, c.column, shared=True) for c in drivers}
         pieces.append(
             replace(price.part.series, frame=price.part.series.frame[[*names]].rename(columns=names))
         )
@@ -111,31 +111,33 @@ def _blend_note(part: Part, series: Series, observed: bool) -> str:
     return f"{part.table.name}: each value is {how} its {part.series.step.noun}."
 
 
+def _continues(frame: pd.DataFrame, name: str, values: pd.Series) -> bool:
+    """Whether a column is more of one that the market has, such as tomorrow's load forecast."""
+    old = next((frame[c] for c in frame if words.key(c) == words.key(name) and c != PRICE), None)
+    return (
+        old is not None
+        and (old.notna() & values.notna() & ~np.isclose(old, values)).sum() <= values.count() / 2
+    )
+
+
 def _with_drivers(series: Series, parts: Sequence[Part], columns: Columns, notes: list[str]) -> pd.DataFrame:
     step, frame = series.step, series.frame
-    others: dict[Part, Series] = {}
-    for part in parts:
-        twins = [other for other in others if _apart(other, part)]
-        names = {c.column: columns.add(c, shared=bool(twins)) for c in candidates([part])}
-        others[part] = replace(part.series, frame=part.series.frame[[*names]].rename(columns=names))
-    ahead = columns.ahead
-    reaching = [other for other in others.values() if other.frame.columns.isin(ahead).any()]
-    index = covering(frame.index, step, reaching, back=False)
+    ahead = {
+        part: [c.column for c in candidates([part]) if columns.is_ahead(driver_name(c))] for part in parts
+    }
+    index = covering(frame.index, step, [part.series for part in parts if ahead[part]], back=False)
     frame = frame.reindex(index[: len(frame) + max(step.steps_in(_AHEAD_DAYS), 12)])
-    for part, other in others.items():
-        blended = onto(other, frame.index, step, ahead).dropna(axis=1, how="all")
+    for part in parts:
+        blended = onto(part.series, frame.index, step, ahead[part]).dropna(axis=1, how="all")
         if blended.empty:
             notes.append(f"{part.table.name} is left out: it does not cover the prices' dates.")
-        elif other.step != step:
-            notes.append(_blend_note(part, series, not blended.columns.isin(ahead).all()))
-        for name, column in blended.items():
-            frame[name] = column.fillna(frame[name]) if name in frame else column
+        elif part.series.step != step:
+            notes.append(_blend_note(part, series, not blended.columns.isin(ahead[part]).all()))
+        for column, values in blended.items():
+            name = driver_name(driver := Candidate(part, column))
+            name = columns.add(driver, name, _continues(frame, name, values))
+            frame = frame.assign(**{name: values.fillna(frame[name]) if name in frame else values})
     return frame
-
-
-def _apart(first: Part, second: Part) -> bool:
-    spans = [part.series.frame.index[[0, -1]].tz_localize(None) for part in (first, second)]
-    return max(span[0] for span in spans) >= min(span[1] for span in spans) - pd.Timedelta(days=1)
 
 
 def assemble(
@@ -153,9 +155,9 @@ def assemble(
         series.step,
         _name(price, options),
         price.unit,
-        tuple(name for name in columns.ahead if name in frame),
-        {name: unit for name, unit in columns.units.items() if unit and name in frame},
-        {name: label for name, label in columns.labels.items() if name in frame},
+        tuple(filter(columns.is_ahead, columns.labels)),
+        {name: unit for name, unit in columns.units.items() if unit},
+        columns.labels,
         country,
         source=_choices(price, options),
     )

@@ -119,6 +119,8 @@ class Placer:
             named = []
         zone = zone_of_offsets(instants[given], stamps.offset[given], named, given.mean() < 0.99)
         odd = given & (offsets_at(np.where(given, instants, 0), zone) != stamps.offset)
+        if zone == CENTRAL_EUROPE and not (named or self.chosen or np.ptp(stamps.offset[given])):
+            self.notes.append("The offsets fit Central European time, so the clocks are taken to change.")
         if given.all() and not odd.any():
             return instants, zone
         by_clock = local.instants(zone)

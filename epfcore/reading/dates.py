@@ -17,6 +17,7 @@ from epfcore.reading.words import fold
 DAY = 86400
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 STAMP_FORMS = (
+    r"^(?P<clock>\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?),? (?P<date>\d+[-/. ]\w+[-/. ]\d+)(?P<more>)$",
     r"^(?P<date>|.*?[^\d:]|.*?\d{4}:)(?P<clock>\d\d?[abAB]?:\d\d.*?)(?P<more>(?: - | to |/| ?[–~] ?).*)?$",
     r"^(?P<date>\d+[-/. ]\w+[-/. ]\d+)[ T_,]+(?P<clock>(?:HE? ?)?\d.*?)(?P<more> - .{8,})?$",
     r"^(?P<date>.*\d),? (?:at )?(?P<clock>\d\d? ?[AaPp][Mm])(?P<more>.*)$",
@@ -131,21 +132,32 @@ def _unswapped(days: np.ndarray, settled: np.ndarray) -> np.ndarray:
 
 
 def _likeliest(options: dict[str, np.ndarray], example: str, usual: str | None, intraday: bool) -> str:
-    if len(options) > 1 and (usual in options or ("." in example and set(options) == {"dmy", "mdy"})):
-        return usual if usual and usual in options else "dmy"
     scores = {order: _regularity(days, intraday) for order, days in options.items()}
-    best = [order for order in options if scores[order] == max(scores.values())]
+    usual = usual or ("dmy" if "." in example else None)
+    best = [order for order in options if scores[order] >= max(scores.values()) - (0.3 if usual else 0)]
     best = [order for order in best if order != "ymd"] or best
-    if len(best) > 1 and not np.array_equal(options["dmy"], options["mdy"], equal_nan=True):
+    if len(best) == 1 or np.array_equal(options["dmy"], options["mdy"], equal_nan=True):
+        return best[0]
+    if not usual:
         raise Question(f"'{example}' can be day first or month first.", "date_order", ("dmy", "mdy"))
-    return best[0]
+    return usual
+
+
+def _grain(cell: str) -> int:
+    """1 for a year, 2 for a month, 3 for a day."""
+    numbers = re.findall("[0-9]+", cell)
+    return min(
+        3, sum(max(1, len(number) // 2 - 1) for number in numbers) + bool(re.search("[a-zA-Z]{3}", cell))
+    )
 
 
 def read_dates(
     cells: Sequence[str], chosen: str | None, usual: str | None, intraday: bool
 ) -> tuple[np.ndarray, str]:
     """Distinct dates in seconds since 1970, and their order. `usual` is the operator's, if that is known."""
-    readings = [date_readings(cell) for cell in cells]
+    grains = [_grain(cell) if date_readings(cell) else 0 for cell in cells]
+    common = max({*grains} - {0}, key=lambda g: (grains.count(g), g), default=0)  # others head totals
+    readings = [date_readings(c) if grain >= common else {} for c, grain in zip(cells, grains, strict=True)]
     options = {
         order: np.array([found.get(order, found.get("", np.nan)) for found in readings]) for order in ORDERS
     }

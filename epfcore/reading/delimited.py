@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
@@ -42,6 +43,7 @@ def _separator(content: bytes) -> str:
     lines = [*_lines(content[: 2**16])][:_SAMPLE_LINES]
     if len(lines) == _SAMPLE_LINES:  # the first rows may have no prices yet
         lines += [*_lines(content[len(content) // 2 :][: 2**13])][1:20]
+    lines = [unicodedata.normalize("NFKC", line) for line in lines]
     present = [separator for separator in SEPARATORS if any(separator in line for line in lines)]
     fits = {separator: _fit(lines, separator) for separator in present or ","}
     best = max(fits, key=lambda separator: fits[separator][1:])

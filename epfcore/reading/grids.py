@@ -31,8 +31,6 @@ class Grid:
     """The kind of file, in words."""
     sheet: str = ""
     first_line: int = 1
-    decimal: str | None = None
-    """The decimal mark to assume where the numbers do not show one."""
     zone: str | None = None
 
     def __len__(self) -> int:
@@ -99,7 +97,7 @@ def _parquet(document: Document) -> Iterator[Grid]:
             zone = zone or getattr(column.type, "tz", None)
             heading = texts([re.sub(r"__index_level_\d+__", "index", name)])
             columns.append(tidy(pa.chunked_array([heading, *column.cast(pa.string()).chunks])))
-    yield Grid(document.name, columns, "Parquet", decimal=".", zone=zone)
+    yield Grid(document.name, columns, "Parquet", zone=zone)
 
 
 def _text(name: str, content: bytes, encoding: str) -> Grid:
@@ -112,7 +110,7 @@ def _text(name: str, content: bytes, encoding: str) -> Grid:
         return Grid(name, _typed(name, rows), "JSON")
     columns, separator = split_text(content, partial(_limit, name))
     form = f"Text separated by {separator}, {encoding.upper()}"
-    return Grid(name, columns, form, decimal="." if separator == "commas" else None)
+    return Grid(name, columns, form)
 
 
 def _unquoted(grid: Grid) -> Grid:
@@ -121,7 +119,7 @@ def _unquoted(grid: Grid) -> Grid:
     if len(filled) != 1 or not pc.any(pc.match_substring_regex(filled[0], r"\d\W*[,;\t|]")).as_py():
         return grid
     inner = _text(grid.file, "\n".join(filled[0].to_pylist()).encode(), "utf-8")
-    return replace(grid, columns=inner.columns, decimal=inner.decimal)
+    return replace(grid, columns=inner.columns, form=inner.form)
 
 
 def _sections(grid: Grid) -> Iterator[Grid]:

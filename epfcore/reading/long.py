@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from epfcore.reading import words
 from epfcore.reading.cells import combined, each, kind, mostly
+from epfcore.reading.numerals import read_numbers
 from epfcore.reading.options import Question, ReadOptions
+from epfcore.reading.stamps import read_stamps
 from epfcore.reading.table import Table
 from epfcore.reading.time_columns import TimeColumns
 from epfcore.reading.values import value_columns
@@ -30,11 +33,15 @@ def _plain(value: str) -> str:
     return value.strip().casefold().removesuffix(".0")
 
 
+def _holding(table: Table, column: str, pattern: str, spelling: Callable[[str], str]) -> np.ndarray:
+    return each(table.columns[column], lambda cell: bool(re.fullmatch(pattern, spelling(cell))))
+
+
 def keep_chosen(table: Table, where: Mapping[str, str], time: TimeColumns) -> Table:
     """The rows that the user chose, and of those the ones that the operator's files are usually read for."""
     for name, value in where.items():
         if column := table.find(name):
-            rows = each(table.columns[column], lambda cell, value=value: _plain(cell) == _plain(value))  # type: ignore[misc]
+            rows = _holding(table, column, re.escape(_plain(value)), _plain)
             if not rows.any():
                 choices = values_of(table, column, time)
                 raise Question(f"No row has '{value}' as its '{column}'.", "where", choices, name)
@@ -42,7 +49,7 @@ def keep_chosen(table: Table, where: Mapping[str, str], time: TimeColumns) -> Ta
     current = {name: "true|yes|y|1|" for name in table.columns if words.CURRENT(name)}
     for name, pattern in {**table.operator.where, **current}.items():
         if column := table.find(name):
-            rows = each(table.columns[column], lambda cell, p=pattern: bool(re.fullmatch(p, words.key(cell))))  # type: ignore[misc]
+            rows = _holding(table, column, pattern, words.key)
             table = table.take(rows) if 0 < rows.sum() < len(rows) else table
     return table
 
@@ -83,14 +90,34 @@ def _names_quantities(table: Table, column: str, options: ReadOptions) -> bool:
     return len(names) <= MOST_QUANTITIES and known > (len(names) / 2 if words.PLACE(column) else 0)
 
 
-def _rival_sources(table: Table, time: TimeColumns, values: list[str]) -> bool:
-    """Files or sheets that cover the same times with other values are different series, not revisions."""
-    if len(table.sources) == 1:
+def _rival_sources(table: Table, time: TimeColumns, values: list[str], options: ReadOptions) -> bool:
+    """Files or sheets that cover the same dates with other values are different series, not revisions."""
+    if len(table.sources) == 1 or any(
+        words.REVISION(name) or words.PUBLISHED(name) for name in table.samples
+    ):
         return False
-    times = combined(table.columns[name] for name in time.names)
-    versions = combined([times, *(table.columns[name] for name in values[:3])])
-    revised = any(words.REVISION(name) or words.PUBLISHED(name) for name in table.samples)
-    return not revised and min(versions.max(), combined([times, table.origins]).max()) > 1.5 * times.max()
+    stamps = read_stamps(table, time, options)
+    rows = pd.DataFrame({n: read_numbers(table.columns[name], ".") for n, name in enumerate(values[:3])})
+    rows["at"] = stamps.day + np.nan_to_num(stamps.clock)
+    rows = rows.assign(echoed=rows.duplicated(keep=False), origin=table.origins).dropna(subset="at")
+    spans = (
+        rows.groupby("origin")["at"].agg(["min", "max", "size"]).join(rows.groupby("origin")["echoed"].mean())
+    )
+    first, last, size, echoed = spans.to_numpy().T
+    length, rate = last - first, (last - first) / np.maximum(size - 1, 1)
+    shared = np.minimum.outer(last, last) - np.maximum.outer(first, first)
+    np.fill_diagonal(shared, 0)
+    own = (shared > 0.5 * length[:, None]) & (echoed[:, None] < 0.25) & (length[:, None] <= length)
+    # A few days inside a long file, at its rate, are a correction.
+    correction = (length[:, None] < 0.2 * length) & np.isclose(rate[:, None], rate, rtol=0.2)
+    return bool((own & ~correction).any())
+
+
+def _by_source(table: Table) -> list[Table]:
+    """Sources whose names differ only in their digits stay together, if that leaves several."""
+    stems = np.unique([re.sub(r"\d", "", source) for source in table.sources], return_inverse=True)[1]
+    groups = (stems if stems.any() else np.arange(len(stems)))[table.origins]
+    return [replace(table.take(groups == group), rival=True) for group in pd.unique(groups)]
 
 
 def separate(table: Table, time: TimeColumns, options: ReadOptions) -> list[Table]:
@@ -112,6 +139,6 @@ def separate(table: Table, time: TimeColumns, options: ReadOptions) -> list[Tabl
             columns = {name if old == values[0] else old: column for old, column in rows.columns.items()}
             tables.append(replace(rows, columns=columns, value=name, optional=True))
         return tables
-    if _rival_sources(table, time, values):
-        return [replace(table.take(table.origins == n), rival=True) for n in range(len(table.sources))]
+    if _rival_sources(table, time, values, options):
+        return [one for part in _by_source(table) for one in separate(part, time, options)]
     return [table]

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+_ABSURD = 1e30
 _MISSING = re.compile(r"(?i)[-–—.?*]*|n[/.]?[aed]\.?|nan|nat|null|none|nil|nm|missing|#.{2,12}[!?]|#n/?[av]")
 _DRESSED = re.compile(
     r"(?P<before>[-+( ]*)(?:[A-Z]{0,2}[$€£¥₹₩₺]|(?:EUR|USD|GBP|AUD|CHF) )?(?P<sign>[-+( ]*)"
@@ -44,7 +45,7 @@ def read_number(cell: str, decimal: str) -> float:
         re.sub(r"\D", "", whole) + "." + (re.sub(r"\D", "", fraction) or "0") + (found["power"] or "")
     )
     negative = re.search("[-(]", found["before"] + found["sign"] + found["after"])
-    return -value if negative else value
+    return math.nan if value >= _ABSURD else -value if negative else value
 
 
 def _matching(values: pa.Array, pattern: str) -> pa.Array:
@@ -57,12 +58,7 @@ def shown_marks(column: pa.Array) -> set[str]:
     telling = marked.filter(pc.invert(pc.match_substring_regex(marked, _EITHER)))
     cells = telling[:100].to_pylist() + telling[-100:].to_pylist()
     found = filter(None, map(_DRESSED.fullmatch, cells))
-    if marks := {mark for number in found if (mark := _mark(number["digits"]))}:
-        return marks
-    if len(marked) > 20 and len(_matching(column, r"^-?[1-9]\d\d$")):
-        # Three decimals every time would also be written on 987, so the mark is for thousands.
-        return {"," if len(_matching(marked, r"\.")) else "."}
-    return set()
+    return {mark for number in found if (mark := _mark(number["digits"]))}
 
 
 def open_number(column: pa.Array) -> str | None:
@@ -80,4 +76,4 @@ def read_numbers(column: pa.Array, decimal: str) -> np.ndarray:
     others = column.filter(pc.invert(plain)).dictionary_encode()
     values = np.array([read_number(cell, decimal) for cell in others.dictionary.to_pylist()], float)
     numbers[~mask] = values[others.indices.to_numpy()]
-    return np.where(np.abs(numbers) < 1e30, numbers, np.nan)
+    return np.where(np.abs(numbers) < _ABSURD, numbers, np.nan)

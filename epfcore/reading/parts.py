@@ -115,10 +115,13 @@ def read_part(table: Table, time: TimeColumns, options: ReadOptions) -> Part:
     if len(undated) > max(12, 0.3 * filled.sum()) or not (filled & dated).any():
         raise SpotlensError(f"Too few rows have both a time and a number. {''.join(notes[-1:])}".strip())
 
+    if stamps.order and not (options.date_order or table.operator.date_order):
+        notes.append(f"Dates are read with the {ORDERS[stamps.order]}.")
+
     rows = np.flatnonzero(dated)
     main = max(names, key=lambda name: (words.PRICE(name), values[name].count()))
     placer = Placer(table, time, options, country_of(table), notes)
-    axis = placer.place(stamps.take(rows), values[main].to_numpy()[rows], rows)
+    axis = placer.place(stamps.take(rows), np.where(filled, values[main].fillna(0), np.nan)[rows], rows)
     placed = ~np.isnan(axis.instants)
     if len(lost := rows[~placed & filled[rows]]):
         notes.append(_left_out(table, time, lost, "at times that their day does not have"))

@@ -56,11 +56,11 @@ class Candidate:
             return 5
         money = bool(price_unit(self.heading))
         if words.NOT_THE_PRICE(name):
-            return int(money or words.PRICE(name)) or -1
+            return 0 if money or words.PRICE(name) else -1
         if words.PRICE(name) and (money or not words.QUANTITY(name)):
             return 4
         if not money and (words.QUANTITY(name) or unit_in(self.heading)):
-            return -1
+            return 1 if "price" in words.fold(name) else -1
         return 3 if money else 2 if words.MARKET(name) else 0
 
     def agrees_with(self, other: Candidate) -> bool:
@@ -152,7 +152,7 @@ def choose_price(found: list[Candidate], name: str | None) -> list[Candidate]:
     top = min(map(_rank, best))
     first, *others = (candidate for candidate in best if _rank(candidate) == top)
     twins = [c for c in others if c.part is first.part]
-    if all(c.agrees_with(first) for c in twins) or _same_in_other_money([first, *twins]):
+    if all(c.values.equals(first.values) for c in twins) or _same_in_other_money([first, *twins]):
         others = [c for c in others if c not in twins]
     periods = [c for c in best if _continues(first, c) and sum(b.part is c.part for b in best) == 1]
     if rivals := [c for c in others if c not in periods]:

@@ -129,16 +129,23 @@ def _timed(day: np.ndarray, cells: Column, alone: bool) -> Stamps:
         read_clock(value, dash_is_range) or (unread if value or alone else Clock(0)) for value in values
     ]
     seconds, offset, again, ranged = np.array(parsed, float)[codes].T
+    # A bare date among stamps is midnight, unless that day has one: then it heads the day's total.
+    bare = np.array([not value for value in values])[codes]
+    seconds[bare & np.isin(day, day[~bare & (seconds == 0)])] = np.nan
     return Stamps(day, seconds, offset, again == 1, ranged=bool(ranged.any()))
 
 
 def _rolled_over(stamps: Stamps) -> Stamps:
-    """Where "00:00" closes each day's rows under that day's date, it means 24:00."""
-    midnight = np.flatnonzero(stamps.clock[1:] == 0) + 1
-    closing = (stamps.day[midnight] == stamps.day[midnight - 1]) & (stamps.clock[midnight - 1] >= 23 * HOUR)
-    if len(midnight) and closing.mean() > 0.9:
-        return replace(stamps, clock=np.where(stamps.clock == 0, DAY, stamps.clock))
-    return stamps
+    """A trading day may pass midnight under one date: 00:15 to 00:00, 04:30 to 04:00, or 23:00 to 22:00."""
+    day, clock = stamps.day, stamps.clock
+    wraps = (np.diff(day) == 0) & (np.diff(clock) <= -22.5 * HOUR)
+    openings = clock[np.diff(day, prepend=np.nan) > 0] if np.nanmax(day, initial=0) > day[0] else clock[:1]
+    if not len(openings) or wraps.sum() < max(1, 0.9 * len(openings) - 1) or np.nanmedian(np.diff(clock)) < 0:
+        return stamps
+    opening = np.median(openings)
+    if opening >= 18 * HOUR:
+        return replace(stamps, day=day - DAY * (clock >= opening))
+    return replace(stamps, clock=clock + DAY * (clock < opening))
 
 
 def _dates(table: Table, time: TimeColumns) -> Column:

@@ -26,7 +26,6 @@ class Table:
     title: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
     operator: Operator = UNKNOWN
-    decimal: str | None = None
     zone: str | None = None
     optional: bool = False
     """One of several sheets or packed files, so it may be left out if it is not a series."""
@@ -90,5 +89,5 @@ def stack_alike(tables: Sequence[Table]) -> list[Table]:
     groups: dict[object, list[Table]] = {}
     for table in tables:
         likeness = (frozenset(map(key, table.columns)), table.operator.name, *sorted(table.units.values()))
-        groups.setdefault((likeness, table.decimal, table.zone), []).append(table)
+        groups.setdefault((likeness, "semicolons" in table.form, table.zone), []).append(table)
     return [_stack(group) for group in groups.values()]

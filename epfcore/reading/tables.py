@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -64,17 +65,36 @@ def _aligned(head: Head, grid: Grid) -> Head:
 
 def _check_spill(table: Table, head: Head) -> None:
     """Refuse rows that a comma inside a number has cut into more cells than there are headings."""
-    last = max((i for i, name in enumerate(head.names) if name), default=len(head.names))
-    for name in list(table.columns)[last + 1 :][:1]:
-        before = list(table.columns.values())[last]
-        spilt = pc.and_(
-            pc.match_substring_regex(table.columns[name], r"^\d[\d.]*$"), pc.not_equal(before, "")
-        ).to_numpy(zero_copy_only=False)
-        if "commas" in table.form and spilt.any():
+    named = max((i + 1 for i, name in enumerate(head.names) if name), default=len(head.names))
+    columns = list(table.columns.values())
+    if "commas" not in table.form or named == len(columns):
+        return
+    for row in np.flatnonzero(each(columns[named], lambda cell: cell[:1].isdigit()))[:100]:
+        cells = [column[row].as_py() for column in columns[: named + 1]]
+        if re.search(r",-?\d+,(\d+|\d{3}\.\d+)(,|$)", "," + ",".join(cells)):
             raise SpotlensError(
-                f"{table.name}: {table.place(int(spilt.argmax()))} has more cells than there are headings. "
+                f"{table.name}: {table.place(row)} has more cells than there are headings. "
                 "If its numbers hold commas, export it with semicolons or quotes; else name every column."
             )
+
+
+def _side_by_side(table: Table) -> list[Table]:
+    """Tables next to each other, each with its own dates, which need not be the same."""
+    names = list(table.columns)
+    kinds = ["" if name not in table.samples else kind(table.samples[name][0]) for name in names]
+    first = names[kinds.index("time")] if "time" in kinds else ""
+    cuts = [
+        i
+        for i in range(2, len(names) - 1)
+        if kinds[i] == "time"
+        and "number" in kinds[:i]
+        and "number" in kinds[i:]
+        and (names[i].startswith(f"{first} (") or (not kinds[i - 1] and names[i - 1].startswith("Column ")))
+    ]
+    return [
+        replace(table, columns={name: table.columns[name] for name in names[start:stop]})
+        for start, stop in pairwise([0, *cuts, len(names)])
+    ]
 
 
 def _table(grid: Grid, name: str, header_row: int | None, optional: bool) -> Table:
@@ -96,7 +116,6 @@ def _table(grid: Grid, name: str, header_row: int | None, optional: bool) -> Tab
         tuple(head.title),
         {name: unit for name, unit in zip(names, head.units, strict=False) if unit},
         operator,
-        grid.decimal,
         grid.zone,
         optional,
     )
@@ -143,7 +162,7 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Opened:
             optional = document.packed or len(grids) > 1
             if not grid.sheet or words.key(options.sheet or grid.sheet) == words.key(grid.sheet):
                 try:
-                    tables.append(_table(grid, name, options.header_row, optional))
+                    tables += _side_by_side(_table(grid, name, options.header_row, optional))
                 except SpotlensError as error:
                     skip(error, optional)
     if not tables:

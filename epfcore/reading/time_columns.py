@@ -56,14 +56,14 @@ class TimeColumns:
 
 
 def _numeric_role(name: str, cells: list[str], timely: bool) -> str | None:
-    if words.PRICE(name) or words.QUANTITY(name) or unit_in(name):
+    if words.PRICE(name) or words.MARKET(name) or words.QUANTITY(name) or unit_in(name):
         return None
     values = np.array([read_number(cell, ".") for cell in cells if kind(cell) == "number"])
     low, high, whole = values.min(), values.max(), bool((values % 1 == 0).all())
     for role, (named, least, most) in _PARTS.items():
         if whole and named(name) and least <= low and high <= most and not words.CALENDAR(name):
             return role
-    clocklike = low >= 0 and (high <= 24 or (whole and high <= 2400 and (values % 100 < 60).all()))
+    clocklike = low >= 0 and (high <= 24 or (whole and low < 1900 and high <= 2400 and (values % 100 < 60).all()))
     if clocklike and (words.HOUR(name) or words.PERIOD(name)) and not re.search(r"\d", name):
         return "clock"
     dated = mostly(cells, lambda cell: date_readings(split_stamp(cell.removesuffix(".0"))[0]))
@@ -94,10 +94,12 @@ def _role(name: str, cells: list[str], timely: bool) -> str | None:
 
 def _roles(table: Table, chosen: Sequence[str] = ()) -> dict[str, list[str]]:
     roles = defaultdict(list)
-    for place, (name, cells) in enumerate(table.samples.items()):
-        timely = name in chosen or words.TIME(name) or (place == 0 and not words.CODE(name))
-        if name != table.value and (role := _role(name, cells, timely)):
+    for name, cells in table.samples.items():
+        if name != table.value and (role := _role(name, cells, name in chosen or words.TIME(name))):
             roles[role].append(name)
+    first = [name for name in list(table.samples)[:1] if not words.CODE(name)]
+    if first and not chosen and not (roles["stamp"] or roles["date"] or roles["year"]):
+        return _roles(table, first)  # numbers under a heading in an unknown language
     unnamed = {"year": "Column 1", "month": "Column 2", "day": "Column 3"}
     if all(
         n in table.samples and _role(role, table.samples[n], False) == role for role, n in unnamed.items()
@@ -160,7 +162,10 @@ def _candidates(table: Table, roles: dict[str, list[str]]) -> list[TimeColumns]:
     if roles["year"]:
         dates.append((roles["year"][0], *roles["month"][:1], *roles["day"][: len(roles["month"][:1])]))
     clock, within = _clock(table, roles) if dates else (None, None)
-    found = [TimeColumns((name,)) for name in roles["stamp"]] + [TimeColumns(d, clock, within) for d in dates]
+    found = [TimeColumns((name,)) for name in roles["stamp"]]
+    for date in dates:  # "Peak hour" beside one row a day is not its time
+        timed = clock and _count(table, *date, clock) > 1.5 * _count(table, *date)
+        found.append(TimeColumns(date, clock, within) if timed else TimeColumns(date))
     return [time for time in found if not words.PUBLISHED(time.date[0])] or found
 
 

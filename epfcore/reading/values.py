@@ -47,7 +47,7 @@ def _decimal_marks(table: Table, names: list[str], chosen: str | None) -> dict[s
     for name in names:
         likely = {chosen} if chosen else shown[name] or anywhere
         example = open_number(table.columns[name]) if len(likely) != 1 else None
-        pointed = table.decimal or ("," not in (example or "") and "semicolons" not in table.form)
+        pointed = "," not in (example or "") and "semicolons" not in table.form
         if example and (likely or not pointed):
             raise Question(f"'{example}' in '{name}' may have decimals or thousands.", "decimal", ".,")
         marks[name] = min(likely) if len(likely) == 1 else "."

@@ -35,7 +35,7 @@ def _is_date(cell: str) -> bool:
 
 def _dates(row: Row) -> list[int]:
     found = [i for i, cell in enumerate(row) if kind(cell) == "time" and _is_date(cell)]
-    if len(found) < 3:  # years, or months such as 202401
+    if len(found) < 2:  # years, or months such as 202401
         found = [i for i, cell in enumerate(row) if cell.isdigit() and _is_date(cell)]
         steps = np.diff([int(row[i]) for i in found])
         return found if len(found) > 5 and np.mean(abs(steps) == 1) > 0.85 else []
@@ -68,7 +68,7 @@ def find_wide_head(top: list[Row], header_row: int | None) -> tuple[Head, str, l
                 for i in places[:50]
                 if not is_missing(cell := later[i])
             ]
-            if mostly(below, lambda cell: kind(cell) == "number"):
+            if mostly(below, lambda cell: kind(cell) == "number") and kind(below[0]) == "number":
                 return Head(list(row), title_cells(top[:number]), number + 1), axis, places
     return None
 

@@ -37,14 +37,14 @@ PRICE = Words(
     "cen[ay] tarif+ marginal.cost cost[oe].marginal dollars",
     r"price preis prix precio prezz pris\b hinta fiyat τιμη цен[аы] ціна 价 價 価格 プライス 単価 가격",
 )
-MARKET = Words("spot elspot day.?ahead auction dam da epex belpex base(load)?")
+MARKET = Words("spot elspot day.?ahead real.?time auction dam da epex belpex base(load)?")
 NOT_THE_PRICE = Words(
     "loss(es)? component mcc mlc mec mce mcl ghg min(imum)? max(imum)? high low cap floor adder change "
     r"previous lag\d* gas oil coal brent wti ttf co2 carbon eua ets fuel lng reserve std adjustment",
-    r"congest forecast predispatch predict prognos energy.price 预测",
+    r"congest forecast predispatch predict prognos system.energy 预测",
 )
 QUANTITY = Words(
-    "load demand wind solar pv hydro nuclear flow temp rain imports? exports? mw gw energia last actual",
+    "load demand wind solar pv hydro nuclear flow temp rain imports? exports? mw gw energia last",
     "volum demand generat consum product capacit temperat verbrauch erzeug quantit forecast "
     "量 负荷 出力 需要",
 )
@@ -73,7 +73,7 @@ PUBLISHED = Words(
     "updat publi creat issue modif changed retriev download export insert 更新 发布",
 )
 REVISION = Words("version revision rev status")
-CURRENT = Words("is.current latest")
+CURRENT = Words("is.current is.latest")
 REPEAT = Words("dst repeated dstflag")
 CODE = Words(r"id ids ptid code nbr no nr index pos group sequence seq flag unnamed version", "id$")
 PLACE = Words(

@@ -87,13 +87,16 @@ def offsets_at(instants: np.ndarray, zone: str) -> np.ndarray:
 
 
 def zone_of_offsets(instants: np.ndarray, offsets: np.ndarray, hints: Iterable[str], partial: bool) -> str:
-    """The zone that agrees best with a file's offsets. One that changes its clocks needs evidence of that."""
+    """The zone that agrees best with a file's offsets.
+
+    One that changes its clocks needs a hint or evidence of that, but for the one that most markets are in.
+    """
     fixed = fixed_zone(float(pd.Series(offsets).mode()[0]))
     changes = np.flatnonzero(np.diff(offsets))[:100]
     rows = np.union1d(spread(len(instants), 1500), np.r_[0, changes, changes + 1])
     instants, offsets = instants[rows], offsets[rows]
     shares: dict[str, float] = {}
-    for zone in [*hints, *([] if partial else [fixed]), *CHANGING_ZONES, fixed]:
+    for zone in [*hints, CENTRAL_EUROPE, *([] if partial else [fixed]), *CHANGING_ZONES, fixed]:
         shares[zone] = float(np.mean(offsets_at(instants, zone) == offsets))
         if shares[zone] == 1:
             return zone

@@ -294,6 +294,12 @@ LAYOUTS = {
     "a false Z": Layout(lines("time,price", lambda r: f"{r.t:%Y-%m-%dT%H:%M:%S}Z,{r.p}"), options={"clock": CET}),
     "revised": Layout(lines("time,price,version", lambda r: f"{r.t},{r.p},2\n{r.t},{r.p + 1},1")),
     "a stray quote": Layout(lines("time,price,remark", lambda r: f"{r.t},{r.p}," + '"checked' * (r.n == 7))),
+    "trading days from 23:00": Layout(lines("Day,Hours,Price", lambda r: f"{r.t + HOUR:%Y-%m-%d},{r.t:%H} - {r.end:%H},{r.p}"), None),
+    "time first": Layout(lines("when,price", lambda r: f"{r.t:%H:%M %d/%m/%Y},{r.p}")),
+    "daily totals": Layout(lines("when,price", lambda r: f"{r.t:%Y-%m-%d %H:%M},{r.p}" + f"\n{r.t:%Y-%m-%d},999" * (r.he == 24), "2024,9999")),
+    "side by side": Layout(lambda rows: "\n".join(["time,load,,time,price",
+        *(f"{a.t},500,,{b.t},{b.p}" for a, b in zip(rows[::-1], rows, strict=True))])),
+    "sums beside the table": Layout(lines("time,price,,", lambda r: f"{r.t},{r.p:.2f}," + "12.5," * (r.n == 2))),
     "ragged remarks": Layout(lines("time,price", lambda r: f"{r.t},{r.p}" + ",estimated" * (r.n == 7))),
 }
 # fmt: on
