@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
 from dataclasses import dataclass, field
 from typing import Any
@@ -49,6 +50,7 @@ class AutoMl(Selecting):
             top = max(8, train.scaled(most))
             return {"n_estimators": {"domain": tune.lograndint(4, top + 1), "init_value": top // 2}}
 
+        logging.getLogger("flaml").setLevel(logging.WARNING)
         search = AutoML()
         search.fit(
             train.x,

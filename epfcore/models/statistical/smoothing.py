@@ -10,7 +10,7 @@ from epfcore.models.statistical.shape import Operator, Shape, block_means, searc
 
 LEVEL, TREND, DAMPING, SHORT, LONG, WAVES, ECHO = range(7)
 _START = np.array([0.5, 0.1, 0.9, 0.1, 0.1, 0.005, 0.6])
-_BOUNDS = np.array([(0.001, 1), (0, 1), (0.8, 0.98), (0, 1), (0, 0.8), (0, 0.05), (0, 0.98)])
+_BOUNDS = np.array([(0.001, 1), (0, 1), (0.8, 0.98), (0, 1), (0, 0.8), (0, 0.15), (0, 0.98)])
 _HARMONICS = 4
 
 
