@@ -35,20 +35,21 @@ def statsmodels_loop(method: Stl | Mstl, windows: np.ndarray) -> np.ndarray:
 
 
 def against_statsmodels(prices: np.ndarray) -> Iterator[dict[str, object]]:
-    cases: list[tuple[Stl | Mstl, np.ndarray]] = [
-        (Stl(24), windows_of(prices, 336, 5665)),
-        (Mstl((24, 168)), windows_of(prices, 1344, 365, stride=24)),
+    cases: list[tuple[Stl | Mstl, np.ndarray, int]] = [
+        (Stl(24), windows_of(prices, 336, 5665), 1),
+        (Mstl((24, 168)), windows_of(prices, 1344, 365, stride=24), 20),
     ]
-    for method, windows in cases:
+    for method, windows, every in cases:
         ours, quick = timed(method.windows, windows)
-        theirs, slow = timed(statsmodels_loop, method, windows)
+        theirs, slow = timed(statsmodels_loop, method, windows[::every])
+        slow *= len(windows) / theirs.shape[1]
         yield {
             "Method": method,
             "Windows": f"{len(windows):,} of {windows.shape[1]:,} hours",
             "Ours, operator included (CPU s)": f"{quick:.2f}",
-            "statsmodels loop (CPU s)": f"{slow:.1f}",
+            "statsmodels loop (CPU s)": f"{slow:.1f}" + f", scaled up from {theirs.shape[1]}" * (every > 1),
             "Times faster": f"{slow / quick:.0f}",
-            "Largest difference": f"{np.abs(ours - theirs).max():.0e}",
+            "Largest difference": f"{np.abs(ours[:, ::every] - theirs).max():.0e}",
         }
 
 
