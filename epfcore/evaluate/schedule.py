@@ -64,5 +64,5 @@ def least_history(line: Timeline, recipe: Recipe) -> int:
     if recipe.learners == ("naive",) and not recipe.decomposes:
         return step.seasons[-1] if line.horizon.day_ahead else line.width + 1
     if line.horizon.day_ahead:
-        return 3 * step.seasons[-1]
+        return 15 * step.per_day
     return max((4 if step.intraday else 2) * step.seasons[0], 28) + 3 * (line.width - 1)

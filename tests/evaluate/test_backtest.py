@@ -112,7 +112,7 @@ def test_auto_learns_from_a_short_history(market):
 
 def test_a_model_that_needs_more_history_says_how_much(cases):
     market = read([cases / "two_weeks_one_blank.csv"]).market
-    with pytest.raises(SpotlensError, match=r"needs 24 days of prices before the test period"):
+    with pytest.raises(SpotlensError, match=r"needs 18 days of prices before the test period"):
         backtest(market, find("auto"), Plan())
     assert error(backtest(market, find("naive"), Plan())) >= 0
 

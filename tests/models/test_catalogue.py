@@ -21,7 +21,7 @@ from tests.markets import MONTHLY, toy_market
 
 DAILY = toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast"])
 """Its clocks change on the second of its four test days."""
-DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30"), "2024-04-01")
+DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30"), "2024-03-31")
 MONTHS = toy_market(MONTHLY, 66, "2018-01-01").without(["noise_forecast"])
 THREE_STEPS = (MONTHS, Plan(horizon="3", test_from="2022-12-01"), "2023-03-01")
 
