@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
+
+from epfcore.models.explainable import Explainable
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -21,7 +23,8 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(function)
     def recall(*args: P.args, **kwargs: P.kwargs) -> T:
-        kept, key = results.setdefault(args[0], {}), args[1:]
+        kept = results.setdefault(args[0], {})
+        key = tuple(ref(argument) if isinstance(argument, Explainable) else argument for argument in args[1:])
         result = kept.pop(key, None)
         kept[key] = result = function(*args, **kwargs) if result is None else result
         for old in list(kept)[:-_KEPT]:

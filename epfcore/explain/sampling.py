@@ -42,11 +42,6 @@ def groups(model: Explainable) -> dict[str, np.ndarray]:
     return {name: np.flatnonzero(names == name) for name in dict.fromkeys(names)}
 
 
-def swapped(model: Explainable, rows: np.ndarray, donors: np.ndarray, inputs: np.ndarray) -> np.ndarray:
-    """`rows` with some inputs taken from `donors`."""
-    return np.where(np.isin(model.owner, inputs), donors, rows)
-
-
 @dataclass(frozen=True)
 class Convergence:
     """Why sampling stopped."""

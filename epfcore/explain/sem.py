@@ -10,7 +10,6 @@ import pandas as pd
 
 from epfcore.errors import SpotlensError
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import affordable, population, some
 from epfcore.explain.sem_fit import SemFit, fit_sem
 from epfcore.explain.sem_syntax import identifiers, parse, write
 from epfcore.features.inputs import Input
@@ -18,7 +17,7 @@ from epfcore.models.explainable import Explainable
 
 LAGGED, DRIVERS, OTHER = FACTORS = ("Lagged", "Drivers", "Other")
 OUTCOME = "Outcome"
-_FEW_OUTCOMES = 50
+FEWEST_ROWS = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,24 +26,24 @@ class Variables:
     """A column for `OUTCOME` and each of `inputs`."""
     inputs: dict[str, Input]
     """The inputs that vary, under the words that stand for them in a model."""
-    actual: bool
-    """Whether the outcome is what happened. With too few of those, it is the model's forecast."""
 
 
 @remembered
 def variables(model: Explainable, /) -> Variables:
     """Each number is capped at its 1st and 99th percentile, or a few spikes would decide every path."""
     known = np.isfinite(model.actual)
-    actual = bool(known.sum() >= _FEW_OUTCOMES)
-    rows = model.rows[known] if actual else some(population(model), affordable(model, 1, 1, 60, 2000))
+    if known.sum() < FEWEST_ROWS:
+        raise SpotlensError(
+            f"A path model needs {FEWEST_ROWS} forecasts with outcomes. Test a longer period."
+        )
     words = identifiers((item.name for item in model.inputs), (*FACTORS, OUTCOME))
-    data = model.values(rows).rename(columns=words)
-    data[OUTCOME] = model.actual[known] if actual else model.predict(rows)
+    data = model.values(model.rows[known]).rename(columns=words)
+    data[OUTCOME] = model.actual[known]
     low, high = np.quantile(data, [0.01, 0.99], axis=0)
     data[:] = np.where(high > low, np.clip(data.to_numpy(), low, high), data)
     varies = data.std() > 1e-6 * data.abs().max()
     inputs = {words[item.name]: item for item in model.inputs if varies[words[item.name]]}
-    return Variables(data[[*inputs, OUTCOME]], inputs, actual)
+    return Variables(data[[*inputs, OUTCOME]], inputs)
 
 
 def _distinct(found: Variables, words: list[str], most: int) -> list[str]:

@@ -35,8 +35,10 @@ def _not_from_semopy(record: logging.LogRecord) -> bool:
 
 
 def _standardised(data: pd.DataFrame) -> pd.DataFrame:
-    if len(data) < 2 * data.shape[1] + 2:
-        raise SpotlensError(f"{len(data)} rows are too few for {data.shape[1]} variables. Use fewer.")
+    if len(data) < 3 * data.shape[1]:
+        raise SpotlensError(
+            f"{len(data)} rows are too few for {data.shape[1]} variables. Use fewer, or test longer."
+        )
     if flat := [name for name in data if data[name].nunique() < 2]:
         raise SpotlensError(f"{flat[0]} never varies in this period, so it can have no path. Take it out.")
     sizes, directions = np.linalg.eigh(data.corr())

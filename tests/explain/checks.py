@@ -48,8 +48,7 @@ def check_overall(model):
     assert_finite(effects.partial_dependence(model, first), effects.two_way(model, first, second))
     assert_finite(ale(model, first), tree.fidelity)
     assert_close(sum(path[-1].share for path in tree.root.paths()), 1)
-    factors = sem.default_factors(model)
-    if any(factors.values()):
+    if len(model.rows) >= sem.FEWEST_ROWS and any((factors := sem.default_factors(model)).values()):
         assert_finite(sem.fit_model(model, write(factors, sem.OUTCOME)).links["coefficient"])
 
 

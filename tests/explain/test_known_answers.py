@@ -64,7 +64,7 @@ def test_ale_of_a_product_of_correlated_inputs():
 
 def test_h_is_zero_for_a_sum_and_the_analytic_share_for_a_product():
     found = interactions(known(lambda x: x[:, 0] * x[:, 1] + x[:, 2] / 3**0.5, uniform(500, 3)), (0, 1, 2))
-    assert_allclose(found.overall["h"], [0.5**0.5, 0.5**0.5, 0], atol=0.12)
+    assert_allclose(found.overall["h"], [0.5**0.5, 0.5**0.5, 0], atol=0.07)
     assert found.overall.loc["x2", "h"] < 1e-9
     assert_allclose(found.pairs["h"], [1, 0, 0], atol=0.05)
 

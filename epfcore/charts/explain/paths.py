@@ -35,9 +35,8 @@ def default_text(model: Explainable) -> str:
 
 def _labels(subject: Subject, fit: SemFit) -> dict[str, str]:
     found = sem.variables(subject.overall)
-    outcome = f"What {subject.part} aims at" if subject.part else "Price"
     labels = {name: _FACTORS.get(name, name.replace("_", " ")) for name in fit.factors}
-    labels[sem.OUTCOME] = outcome if found.actual else f"Forecast of {subject.name}"
+    labels[sem.OUTCOME] = f"What {subject.part} aims at" if subject.part else "Price"
     return labels | {word: item.name for word, item in found.inputs.items()}
 
 

@@ -90,8 +90,9 @@ def input_axis(item: Input, width: int = 70) -> dict[str, Any]:
 
 def listed(figure: go.Figure, labels: Sequence[str], x: str, row_height: int = 30) -> go.Figure:
     """Finish a chart whose y is the position in `labels`, from the top down."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": [wrapped(label) for label in labels]}
-    row_height = max(row_height, 34 if any("<br>" in tick for tick in ticks["ticktext"]) else 0)
+    lines = [wrapped(label, lines=4) for label in labels]
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": lines}
+    row_height = max(row_height, *(17 * (label.count("<br>") + 1) for label in lines))
     figure.update_yaxes(**ticks, range=[len(labels) - 0.4, -0.6], showgrid=False, zeroline=False)
     figure.update_xaxes(showgrid=True)
     return finish(figure, x, height=110 + row_height * len(labels))

@@ -37,10 +37,16 @@ def _part(model: Explainable, path: str) -> Explainable:
 
 @remembered
 def _neighbours(replay: Replay, times: tuple[pd.Timestamp, ...], path: str, /) -> list[Explainable]:
-    found = []
+    """The one-step forecasts of `times`. Those of one fit, which its background gives away, are joined."""
+    found: list[Explainable] = []
     for time in times:
         with suppress(SpotlensError):  # not every interval is forecast
-            found.append(_part(replay.at(time), path))
+            model = replace(_part(replay.at(time), path), parts={})
+            if found and np.array_equal(found[-1].background, model.background):
+                last = found.pop()
+                rows, actual = np.vstack([last.rows, model.rows]), np.append(last.actual, model.actual)
+                model = replace(last, rows=rows, actual=actual, times=last.times.append(model.times))
+            found.append(model)
     return found
 
 
@@ -92,9 +98,7 @@ class Subject:
             times = day[:: -(-self.step.per_day // _BARS)]
         else:
             times = index[index < self.time][1 - _BARS // 2 :]
-        others = _neighbours(self.replay, tuple(times), self.part)
-        others = [model for model in others if model.times[0] != self.time]
-        return sorted([*others, self.local], key=lambda model: model.times[0])
+        return _neighbours(self.replay, tuple(times), self.part) or [self.local]
 
     @property
     def row(self) -> int:

@@ -121,10 +121,10 @@ def whole_day(subject: Subject, progress: Progress = silent) -> Panel:
         share = within(progress, number / len(models), (number + 1) / len(models))
         found = explain_horizon(model, 1.0 / len(models), progress=share)
         tables.append(found.by_group.set_axis(model.times))
-    values = pd.concat(tables).fillna(0.0)
+    values = pd.concat(tables)
     # The chosen interval has had a larger sample, and should read the same in both charts.
     values.loc[subject.time] = explain_forecast(subject.local, subject.time).by_group
-    values = values.fillna(0.0)
+    values = values.fillna(0.0).sort_index()
     figure = stacked(subject, values, "Forecast less typical", "Effect on the forecast")
     place = values.index.get_loc(subject.time)
     figure.add_vrect(place - 0.5, place + 0.5, fillcolor=GREY, opacity=0.2, line_width=0, layer="below")
@@ -134,7 +134,7 @@ def whole_day(subject: Subject, progress: Progress = silent) -> Panel:
         sentence += f" {swings.index[0]} did most to shape the curve."
     if len(values) == 1:
         sentence = f"This is the only forecast nearby. {movers(values.mean(), subject.unit)}"
-    whole = subject.day_ahead or (len(models) > 1 and subject.step.intraday)
+    whole = subject.day_ahead or (len(subject.local.times) == 1 and subject.step.intraday)
     title = "The whole day" if whole else f"{noun.capitalize()} by {noun}"
     return Panel(title, sentence, figure, values.rename_axis("Time of the forecast").reset_index())
 

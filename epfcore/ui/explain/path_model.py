@@ -23,7 +23,7 @@ def _edited(model: Explainable, usual: dict[str, list[str]], key: str) -> str:
     inputs = sem.variables(model).inputs
     factors = {
         factor: st.multiselect(
-            plain(f"Inputs of “{factor}”"),
+            plain(f"Inputs of “{factor.replace('_', ' ')}”"),
             list(inputs),
             usual.get(factor, []),
             lambda word: inputs[word].name,

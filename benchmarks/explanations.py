@@ -1,0 +1,158 @@
+"""How long explanations take for `auto` on Germany 2024, and Shapley values against shap's defaults.
+
+python -m benchmarks.explanations [--out FOLDER] [--test-from DATE] [--only views|network]
+"""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import epfcore
+from benchmarks.common import DATA, SPOTLENS, measure, table
+from epfcore.charts.explain import effects, paths, sensitivity, why
+from epfcore.charts.explain.difference import difference_panels
+from epfcore.charts.explain.importance import importance_panels
+from epfcore.charts.explain.rules import rule_panels
+from epfcore.charts.explain.subject import Subject
+from epfcore.charts.explain.what_if import what_if_panels
+from epfcore.charts.panel import Panel
+from epfcore.evaluate.replay import Replay
+from epfcore.explain.shapley import explain_forecast, references
+from epfcore.explain.what_if import Change
+from epfcore.models.explainable import Explainable
+from epfcore.runs import Run
+
+Row = dict[str, object]
+FORECASTS, CONVERGED = 5, 5000
+
+
+def _other_day(subject: Subject) -> Subject:
+    return replace(subject, time=subject.time - np.timedelta64(7, "D"))
+
+
+def _path_model(subject: Subject) -> list[Panel]:
+    panels = paths.path_panels(subject, paths.default_text(subject.overall))
+    return [*panels, paths.lagged_panel(subject, None, with_parts=False)]
+
+
+VIEWS: dict[str, tuple[int, Callable[[Subject], list[Panel]]]] = {
+    "One forecast": (2, lambda subject: [why.by_group(subject), why.by_input(subject)]),
+    "What if": (1, lambda subject: what_if_panels(subject, [Change("wind_forecast", -30)])),
+    "The whole day": (15, lambda subject: [why.whole_day(subject)]),
+    "Why different": (15, lambda subject: difference_panels(subject, _other_day(subject))),
+    "What matters": (15, importance_panels),
+    "Effects": (15, lambda subject: effects.effect_panels(subject, *effects.telling_inputs(subject)[:2])),
+    "Simple rules": (15, rule_panels),
+    "Rankings": (15, sensitivity.ranking_panels),
+    "Morris": (15, sensitivity.morris_panels),
+    "Permutation": (15, sensitivity.permutation_panels),
+    "Interactions": (15, sensitivity.interaction_panels),
+    "Path model": (15, _path_model),
+}
+"""Each view's target in seconds, and its panels."""
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, float, float]:
+    """The result, and the wall and CPU seconds that it took."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    return work(), time.perf_counter() - wall, time.process_time() - cpu
+
+
+def views(run: Run) -> Iterator[Row]:
+    """Each view starts with nothing worked out, and pays for the imports that it is the first to need."""
+    fits, moment = run.replay("auto").fits, run.forecasts["time"].iloc[-6]
+
+    def draw(make: Callable[[Subject], list[Panel]], subject: Subject) -> list[str]:
+        return [panel.figure.to_json() for panel in make(subject) if panel.figure]
+
+    for name, (target, make) in VIEWS.items():
+        view = partial(draw, make, Subject(Replay(run.market, fits), moment))
+        (_, wall, cpu), again = timed(view), timed(view)[1]
+        yield {
+            "View": name,
+            "Seconds": f"{wall:.2f}",
+            "CPU seconds": f"{cpu:.2f}",
+            "Target": target,
+            "Reopened (target 1)": f"{again:.2f}",
+        }
+
+
+def report(run: Run, folder: Path) -> Iterator[Row]:
+    path = folder / "report.html"
+    cost = measure([*SPOTLENS, "report", run.folder, "--out", path])
+    yield {
+        "Full report, seconds (target 90)": f"{cost.seconds:.0f}",
+        "MB (target 10)": f"{path.stat().st_size / 1e6:.1f}",
+    }
+
+
+def _by_shap(model: Explainable, background: np.ndarray, **settings: int) -> np.ndarray:
+    import shap
+
+    explainer = shap.Explainer(model.predict, background, seed=0)
+    return explainer(model.rows, silent=True, **settings).values[0]
+
+
+def _by_spotlens(model: Explainable) -> np.ndarray:
+    contributions = explain_forecast(replace(model), model.times[0]).contributions
+    return contributions[[item.name for item in model.inputs]].to_numpy()
+
+
+def network(run: Run) -> Iterator[Row]:
+    """Errors are against shap with ten times its default budget, on each method's own references."""
+    replay, times = run.replay("bilstm-gru"), run.forecasts["time"]
+    models = [replay.at(times.iloc[int(row)]) for row in np.linspace(0, len(times) - 1, FORECASTS)]
+    methods: dict[str, tuple[Callable[[Explainable], np.ndarray], Callable[[Explainable], np.ndarray]]] = {
+        "Spotlens": (_by_spotlens, lambda model: references(model)[0][0]),
+        "shap's defaults": (lambda model: _by_shap(model, model.background), lambda model: model.background),
+    }
+    ours = 0.0
+    for name, (explain, background) in methods.items():
+        explain(models[0])  # imports and compiling are not timed
+        results = [timed(partial(explain, model)) for model in models]
+        converged = np.array([_by_shap(model, background(model), max_evals=CONVERGED) for model in models])
+        misses = np.abs(np.array([result[0] for result in results]) - converged)
+        wall, cpu = np.median([result[1:] for result in results], axis=0)
+        ours = ours or wall
+        yield {
+            "bilstm-gru, one forecast": name,
+            "Seconds": f"{wall:.3f}",
+            "CPU seconds": f"{cpu:.3f}",
+            "Times Spotlens's (target 10)": f"{wall / ours:.1f}",
+            "Error, share of all values": f"{misses.sum() / np.abs(converged).sum():.1%}",
+            "Largest error, EUR/MWh": f"{misses.max():.2f}",
+        }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, help="keep the runs here, and use them again")
+    parser.add_argument("--test-from", default="2024-01-01")
+    parser.add_argument("--only", choices=["views", "network"])
+    arguments = parser.parse_args()
+    market = epfcore.read_market(DATA / "markets" / "germany_2022_2024.csv")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = arguments.out or Path(scratch)
+        if arguments.only != "network":
+            run = epfcore.backtest(market, "auto", folder / "auto", test_from=arguments.test_from)
+            table(views(run))
+            table(report(run, folder))
+        if arguments.only != "views":
+            table(
+                network(
+                    epfcore.backtest(market, "bilstm-gru", folder / "net", horizon=1, test_from="2024-12-01")
+                )
+            )
+
+
+if __name__ == "__main__":
+    main()
