@@ -27,7 +27,8 @@ def _as_before(market: Market, opened: Opened, options: ReadOptions) -> ReadOpti
     earlier = {}
     if any(layout_of(table) == market.source.get("layout") for table in opened.tables):
         earlier = ReadOptions.model_validate_json(market.source["choices"]).model_dump(exclude_defaults=True)
-    return ReadOptions(**{"timezone": market.timezone} | earlier | options.model_dump(exclude_defaults=True))
+    given = options.model_dump(exclude_defaults=True)
+    return ReadOptions.model_validate({"timezone": market.timezone} | earlier | given)
 
 
 def _nearest_parts(market: Market, opened: Opened, options: ReadOptions) -> list[Part]:

@@ -11,10 +11,10 @@ import pandas as pd
 from epfcore.errors import SpotlensError
 from epfcore.reading import words
 from epfcore.reading.clock_changes import LocalTimes, usual_gap
-from epfcore.reading.dates import DAY
+from epfcore.reading.dates import DAY, HOUR
 from epfcore.reading.options import NO_ZONE, Question, ReadOptions
 from epfcore.reading.places import CHANGING_ZONES, ZONE_OF_COUNTRY
-from epfcore.reading.stamps import HOUR, Stamps, read_stamps
+from epfcore.reading.stamps import Stamps, read_stamps
 from epfcore.reading.table import Table
 from epfcore.reading.time_columns import TimeColumns
 from epfcore.reading.zones import CENTRAL_EUROPE, offsets_at, zone_in, zone_label, zone_of_offsets

@@ -7,9 +7,10 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import islice, zip_longest
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -17,7 +18,7 @@ from epfcore.reading.clocks import read_clock
 from epfcore.reading.dates import date_readings, split_stamp
 from epfcore.reading.numerals import is_missing, read_number
 
-Column = pa.Array
+Column: TypeAlias = pa.Array
 """Trimmed text without nulls."""
 Kind = Literal["empty", "number", "time", "text"]
 
@@ -96,10 +97,13 @@ def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
 
 
 def combined(columns: Iterable[Column | np.ndarray]) -> np.ndarray:
-    """One number from 0 up for each distinct combination of cells."""
-    codes = np.zeros(1, np.int64)
+    """One number from 0 up for each distinct combination of cells. An array holds such numbers already."""
+    codes = None
     for column in columns:
-        encoded = (pa.array(column) if isinstance(column, np.ndarray) else column).dictionary_encode()
-        pairs = codes * len(encoded.dictionary) + encoded.indices.to_numpy()
-        codes = pa.array(pairs).dictionary_encode().indices.to_numpy().astype(np.int64)
+        if isinstance(column, np.ndarray):
+            own = column.astype(np.int64)
+        else:
+            own = column.dictionary_encode().indices.to_numpy().astype(np.int64)
+        codes = own if codes is None else pd.factorize(codes * (own.max() + 1) + own)[0]
+    assert codes is not None
     return codes

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from epfcore.reading.dates import DAY
-from epfcore.reading.stamps import HOUR, Stamps
+from epfcore.reading.dates import DAY, HOUR
+from epfcore.reading.stamps import Stamps
 from epfcore.reading.zones import offsets_at, to_index
 
 
 def usual_gap(times: np.ndarray) -> float:
     """The commonest distance between times, in whole minutes' worth of seconds; 0 for a single time."""
-    gaps = np.maximum(np.round(np.diff(np.unique(times)) / 60), 1) * 60
+    gaps = np.diff(np.sort(times, kind="stable"))
+    gaps = np.maximum(np.round(gaps[gaps > 0] / 60), 1) * 60
     sizes, counts = np.unique(gaps, return_counts=True)
     return float(sizes[counts.argmax()]) if len(gaps) else 0.0
 
@@ -83,7 +84,7 @@ class LocalTimes:
     def flaws(self, zone: str | None) -> float:
         """Hours lost, which count double, and hours missing."""
         instants = self.instants(zone)
-        known = np.unique(instants[~np.isnan(instants) & (self.weight > 0)])
+        known = np.sort(instants[~np.isnan(instants) & (self.weight > 0)], kind="stable")
         step, gaps = usual_gap(known) or HOUR, np.diff(known)
         missing = (gaps[gaps < 6 * HOUR] - step).clip(0).sum()
         return float(2 * self._faults(instants).sum() * step + missing) / HOUR

@@ -14,7 +14,7 @@ from epfcore.errors import SpotlensError
 from epfcore.reading.options import Question
 from epfcore.reading.words import fold
 
-DAY = 86400
+DAY, HOUR = 86400, 3600
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 STAMP_FORMS = (
     r"^(?P<clock>\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?),? (?P<date>\d+[-/. ]\w+[-/. ]\d+)(?P<more>)$",
@@ -95,6 +95,8 @@ def _numbered(numbers: list[str]) -> dict[str, float | None]:
 @lru_cache(maxsize=2**14)
 def date_readings(cell: str) -> dict[str, float]:
     """A date in seconds since 1970, under each order in which it is one; under "" if it has no order."""
+    if iso := re.fullmatch(r"([0-9]{4})[-/]([0-9]{2})[-/]([0-9]{2})[ T]?", cell):
+        return {} if (day := _seconds(*iso.groups())) is None else {"": day}
     text = _FILLER.sub(" ", fold(re.split(r" - (?=.{6})| to |–", cell)[0].lower()))
     numbers, words = re.findall("[0-9]+", text), re.findall(r"[^\W\d]+", text)
     if not 0 < len(numbers) < 4 or len(words) > 1 or re.search(r"[^-\w\s/.,:']|^-", text):

@@ -45,9 +45,9 @@ def distinct(names: Sequence[str]) -> list[str]:
     return list(seen.values())
 
 
-def _data_start(top: list[Row], others: list[Row]) -> tuple[int, np.ndarray] | None:
+def _data_start(top: list[Row], others: Sequence[Row]) -> tuple[int, np.ndarray] | None:
     """The first row of data, and which columns hold numbers or times."""
-    kinds = np.array([[kind(cell) for cell in row] for row in top + others])
+    kinds = np.array([[kind(cell) for cell in row] for row in [*top, *others]])
     typed = (kinds == "number") | (kinds == "time")
     data = typed.sum(axis=1) > 1
     if not data.any():
@@ -72,13 +72,17 @@ def _merit(row: Row) -> float:
     return len(names) + 0.6 * known
 
 
+def _spanning(left: str, cell: str) -> str:
+    return cell or left
+
+
 def _merge(block: list[Row], main: int) -> tuple[list[str], list[str]]:
     """Names and units from several rows of headings: groups above the names, units below."""
     names, below = list(block[main]), block[main + 1 :]
     units = [next(filter(None, (unit_in(row[i]) for row in below)), "") for i in range(len(names))]
     others = [row for row in block if row is not block[main] and sum(map(bool, row)) > 1]
     repeated = {name for name in names if name and names.count(name) > 1}
-    groups = [list(accumulate(row, lambda left, cell: cell or left)) for row in others]
+    groups = [list(accumulate(row, _spanning)) for row in others]
     for i, name in enumerate(names):
         if name in repeated:
             names[i] = " ".join([*(row[i] for row in groups if not is_unit(row[i])), name])

@@ -54,26 +54,33 @@ def keep_chosen(table: Table, where: Mapping[str, str], time: TimeColumns) -> Ta
     return table
 
 
-def _may_be_key(table: Table, name: str, copies: int) -> bool:
+def _may_be_key(table: Table, name: str) -> bool:
+    """Text that varies, or whole numbers that are no quantity."""
+    cells = table.samples[name]
     if words.REVISION(name) or name == table.value:
         return False
-    cells = table.samples[name]
-    if not mostly(cells, lambda cell: kind(cell) == "number"):
-        return True
+    if _numeric(cells) and (words.PRICE(name) or words.QUANTITY(name)):
+        return False
     whole = all(cell.removesuffix(".0").isdigit() for cell in cells)
-    few = len(table.columns[name].unique()) <= 2 * copies
-    return whole and few and not words.PRICE(name) and not words.QUANTITY(name)
+    return (whole or not _numeric(cells)) and len(table.columns[name].unique()) > 1
+
+
+def _numeric(cells: list[str]) -> bool:
+    return mostly(cells, lambda cell: kind(cell) == "number")
 
 
 def key_columns(table: Table, time: TimeColumns, given: tuple[str, ...] = ()) -> list[str]:
     """The columns that tell rows of the same time apart, the most telling first."""
+    if not (names := [name for name in table.samples if name not in time.spare and _may_be_key(table, name)]):
+        return []
     times = combined(table.columns[name] for name in (*time.names, *given))
-    distinct = times.max() + 1
+    distinct, copies = times.max() + 1, np.bincount(times).max()
     repeats = min(0.1 * distinct, 12 + 0.001 * distinct)  # as many as clock changes could explain
     if len(table) - distinct <= repeats:
         return []
-    copies = np.bincount(times).max()
-    names = [name for name in table.samples if name not in time.spare and _may_be_key(table, name, copies)]
+    names = [
+        n for n in names if not _numeric(table.samples[n]) or len(table.columns[n].unique()) <= 2 * copies
+    ]
     gains = {name: combined([times, table.columns[name]]).max() + 1 - distinct for name in names}
 
     def merit(name: str) -> tuple[bool, bool, int, int]:

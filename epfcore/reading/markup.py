@@ -27,7 +27,7 @@ def html_rows(text: str) -> Iterator[list[str]]:
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in record.items():
         flat |= _flat(value, f"{prefix}{name} ") if isinstance(value, dict) else {prefix + name: value}
     return flat

@@ -48,22 +48,22 @@ def read_number(cell: str, decimal: str) -> float:
     return math.nan if value >= _ABSURD else -value if negative else value
 
 
-def _matching(values: pa.Array, pattern: str) -> pa.Array:
-    return values.filter(pc.match_substring_regex(values, pattern))
-
-
 def shown_marks(column: pa.Array) -> set[str]:
     """The decimal marks that a column's own numbers prove."""
-    marked = _matching(column, "[.,]")
-    telling = marked.filter(pc.invert(pc.match_substring_regex(marked, _EITHER)))
-    cells = telling[:100].to_pylist() + telling[-100:].to_pylist()
+    cells = []
+    for mark in ".,":
+        marked = column.filter(pc.match_substring(column, mark))
+        for some in (marked[:100], marked):  # the first few usually tell
+            if len(telling := some.filter(pc.invert(pc.match_substring_regex(some, _EITHER)))):
+                cells += telling[:100].to_pylist()
+                break
     found = filter(None, map(_DRESSED.fullmatch, cells))
-    return {mark for number in found if (mark := _mark(number["digits"]))}
+    return {shown for number in found if (shown := _mark(number["digits"]))}
 
 
 def open_number(column: pa.Array) -> str | None:
     """A cell whose value depends on the decimal mark."""
-    either = _matching(column, _EITHER)
+    either = column.filter(pc.match_substring_regex(column, _EITHER))
     return either[0].as_py() if len(either) else None
 
 

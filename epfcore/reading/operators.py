@@ -115,8 +115,6 @@ OPERATORS = (
     Operator("PSE", "data|doba godzina|czas|oreb rce|cro", "Europe/Warsaw", "PL", "PLN/MWh", "(rce|cro)\\b.*",
              "dmy"),
     Operator("Red Eléctrica", "geoid geoname datetime", "Europe/Madrid", None, "EUR/MWh", "value"),
-    Operator("SEMO", "tradedate|tradingdate starttime imbalance(settlement)?price", "Europe/Dublin", "IE",
-             "EUR/MWh", date_order="dmy"),
     Operator("SMARD", ".*(originalauflosung|berechneteauflosung)", "Europe/Berlin",
              price="deutschland/luxemburg.*", date_order="dmy"),
     Operator("SMARD", r".*(original|calculated)resolutions|(germany|deutschland)/luxemb\w+\[",

@@ -11,9 +11,8 @@ from epfcore.errors import SpotlensError
 from epfcore.market import Step
 from epfcore.reading.axis import Axis
 from epfcore.reading.clock_changes import usual_gap
-from epfcore.reading.dates import DAY
+from epfcore.reading.dates import DAY, HOUR
 from epfcore.reading.files import MOST_CELLS
-from epfcore.reading.stamps import HOUR
 from epfcore.reading.zones import offsets_at, to_index
 
 _STEPS = 60 * np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720])
@@ -50,9 +49,14 @@ def _lengths(times: np.ndarray, ends: bool) -> np.ndarray:
     usual = _STEPS[np.argmin(abs(np.log(_STEPS / (usual_gap(times) or HOUR))))]
     gaps = pd.Series(np.diff(times, prepend=np.nan) if ends else np.diff(times, append=np.nan))
     runs = (gaps != gaps.shift()).cumsum().to_numpy()
-    steady = gaps.where((np.bincount(runs)[runs] >= _STEADY_ROWS) & gaps.isin(_STEPS[_STEPS <= HOUR]))
-    rates = steady.value_counts()
-    steady = steady.where(steady.isin([usual, *rates.index[rates * rates.index >= _STEADY_SECONDS]]))
+    long = np.bincount(runs)[runs] >= _STEADY_ROWS
+    rates = gaps[long & (gaps != usual)].value_counts()
+    others = [
+        rate for rate, n in rates.items() if rate in _STEPS[_STEPS <= HOUR] and rate * n >= _STEADY_SECONDS
+    ]
+    if not others:
+        return np.full(len(times), float(usual))
+    steady = gaps.where(long & gaps.isin([usual, *others]))
     before, after = steady.ffill(), steady.bfill()
     # Between two rates, a row is as long as the coarser only if there is room for that.
     coarser, finer = np.fmax(before, after), np.fmin(before, after)

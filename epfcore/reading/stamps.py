@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from epfcore.reading import words
 from epfcore.reading.cells import Column, coded, each, kind, mostly, sample
 from epfcore.reading.clocks import Clock, read_clock, read_offset, read_period
-from epfcore.reading.dates import DAY, STAMP_FORMS, date_readings, read_dates, split_stamp
+from epfcore.reading.dates import DAY, HOUR, STAMP_FORMS, date_readings, read_dates, split_stamp
 from epfcore.reading.numerals import read_numbers
 from epfcore.reading.options import ReadOptions
+from epfcore.reading.periods import read_periods
 from epfcore.reading.table import Table
-from epfcore.reading.time_columns import PERIODS_A_DAY, SERIALS, TimeColumns
+from epfcore.reading.time_columns import SERIALS, TimeColumns
 
-HOUR = 3600
 _SERIAL_OF_1970 = 25569
 _YES = ("y", "yes", "true", "1", "t", "x", "*")
 
@@ -54,6 +54,12 @@ def _split(column: Column) -> tuple[Column, Column]:
     if not any(split_stamp(cell)[1] for cell in cells):
         return column, blank
     form = max(STAMP_FORMS, key=lambda form: pc.match_substring_regex(pa.array(cells), form).true_count)
+    spans = {
+        found and (found.span("date"), found.span("clock")) for found in map(re.compile(form).match, cells)
+    }
+    if (cuts := spans.pop()) and not spans and len(pc.binary_length(column).unique()) == 1:
+        # Cutting at fixed places is several times faster.
+        return pc.utf8_slice_codeunits(column, *cuts[0]), pc.utf8_slice_codeunits(column, *cuts[1])
     parts = pc.extract_regex(column, form)
     found = parts.is_valid()
     return pc.if_else(found, parts.field("date"), column), pc.if_else(found, parts.field("clock"), blank)
@@ -73,36 +79,6 @@ def _counted(column: Column) -> Stamps | None:
         seconds, offset = np.round(values / 1000 ** np.floor(np.log10(typical / 1e8) / 3)), 0
     seconds[~((seconds > -2e9) & (seconds < 7e9))] = np.nan
     return Stamps.plain(seconds // DAY * DAY, seconds % DAY, offset)
-
-
-def _period_lengths(day: np.ndarray, number: np.ndarray) -> np.ndarray:
-    """From each day's last number. Periods only ever get shorter, so part of a day is no change."""
-    last = pd.Series(number).groupby(day).max()
-    counts = pd.Series(np.nan, last.index)
-    for count, (least, most) in PERIODS_A_DAY.items():
-        counts[last.between(least, most)] = count
-    needed = last.map(lambda n: min(count for count, (_, most) in PERIODS_A_DAY.items() if not n > most))
-    if len(last) > 1 and counts.iloc[-1:].isna().all():
-        counts.iloc[-1] = needed.iloc[-1]
-    counts = counts.cummax().ffill().bfill().fillna(needed.max())
-    return DAY / counts.reindex(day).to_numpy()
-
-
-def _numbered(day: np.ndarray, cells: Column, within: Column | None, heading: str, ends: bool) -> Stamps:
-    periods = each(cells, lambda cell: read_period(cell) or (np.nan, False)).astype(float)
-    number = periods[:, 0]
-    from_zero = (number == 0).any() or (words.START(heading) and not np.isin(number, [*PERIODS_A_DAY]).any())
-    number = number + (from_zero and not ends)
-    length = _period_lengths(day, np.minimum(number, 300))
-    clock = (number - 1) * length
-    if within is not None:
-        part = read_numbers(within, ".")
-        low, high = np.nanmin(part), np.nanmax(part)
-        size = HOUR / (high - low + 1) if high < 13 else 60.0
-        if high > low:
-            length = np.full(len(day), size * np.diff(np.unique(part[~np.isnan(part)])).min())
-            clock = clock + (part - low) * size
-    return Stamps(day, clock, np.full(len(day), np.nan), periods[:, 1] == 1, length)
 
 
 def _numeric_clock(cells: Column) -> np.ndarray | None:
@@ -131,7 +107,7 @@ def _timed(day: np.ndarray, cells: Column, alone: bool) -> Stamps:
     seconds, offset, again, ranged = np.array(parsed, float)[codes].T
     # A bare date among stamps is midnight, unless that day has one: then it heads the day's total.
     bare = np.array([not value for value in values])[codes]
-    seconds[bare & np.isin(day, day[~bare & (seconds == 0)])] = np.nan
+    seconds[bare] = np.where(np.isin(day[bare], day[~bare & (seconds == 0)]), np.nan, seconds[bare])
     return Stamps(day, seconds, offset, again == 1, ranged=bool(ranged.any()))
 
 
@@ -176,7 +152,8 @@ def read_stamps(table: Table, time: TimeColumns, options: ReadOptions) -> Stamps
         if mostly(cells, lambda cell: read_period(cell) and not (len(cell) == 4 and cell.isdigit())):
             ends = options.stamps == "end" if options.stamps else words.END(time.heading)
             within = table.columns[time.within] if time.within else None
-            stamps = _numbered(day, clocks, within, time.heading, ends)
+            clock, again, length = read_periods(day, clocks, within, time.heading, ends)
+            stamps = replace(Stamps.plain(day, clock), again=again, length=length)
         else:
             stamps = _rolled_over(_timed(day, clocks, bool(time.clock)))
     if time.flag:

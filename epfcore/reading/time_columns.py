@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,13 +17,13 @@ from epfcore.reading.clocks import read_clock, read_offset, read_period
 from epfcore.reading.dates import date_readings, month_number, split_stamp
 from epfcore.reading.numerals import read_number
 from epfcore.reading.options import listed
+from epfcore.reading.periods import PERIODS_A_DAY
 from epfcore.reading.table import Table
 from epfcore.reading.units import unit_in
 
 SERIALS = (15_000, 80_000)
 """Spreadsheet day counts, from 1941 to 2119."""
-PERIODS_A_DAY = {24: (23, 25), 48: (46, 50), 96: (92, 100), 288: (276, 300)}
-_PARTS = {
+_PARTS: dict[str, tuple[Callable[[str], bool], int, int]] = {
     "year": (words.YEAR, 1900, 2200),
     "month": (words.MONTH, 1, 12),
     "minute": (words.MINUTE, 0, 59),
@@ -63,7 +63,9 @@ def _numeric_role(name: str, cells: list[str], timely: bool) -> str | None:
     for role, (named, least, most) in _PARTS.items():
         if whole and named(name) and least <= low and high <= most and not words.CALENDAR(name):
             return role
-    clocklike = low >= 0 and (high <= 24 or (whole and low < 1900 and high <= 2400 and (values % 100 < 60).all()))
+    clocklike = low >= 0 and (
+        high <= 24 or (whole and low < 1900 and high <= 2400 and (values % 100 < 60).all())
+    )
     if clocklike and (words.HOUR(name) or words.PERIOD(name)) and not re.search(r"\d", name):
         return "clock"
     dated = mostly(cells, lambda cell: date_readings(split_stamp(cell.removesuffix(".0"))[0]))
@@ -156,7 +158,7 @@ def _has_offsets(table: Table, time: TimeColumns) -> bool:
 
 
 def _candidates(table: Table, roles: dict[str, list[str]]) -> list[TimeColumns]:
-    dates = [(name,) for name in roles["date"]]
+    dates: list[tuple[str, ...]] = [(name,) for name in roles["date"]]
     if roles["day"] and not roles["year"]:
         dates += [(*date, roles["day"][0]) for date in dates if len(table.samples[date[0]][0]) < 8]
     if roles["year"]:
@@ -171,7 +173,7 @@ def _candidates(table: Table, roles: dict[str, list[str]]) -> list[TimeColumns]:
 
 def find_time(table: Table, chosen: Sequence[str] = ()) -> TimeColumns:
     """The finest of a table's times; among equals, the one in UTC, and then the start rather than the end."""
-    chosen = [found for name in chosen if (found := table.find(name))]
+    chosen = [*filter(None, map(table.find, chosen))]
     roles = _roles(table, chosen)
     spare = frozenset(name for names in roles.values() for name in names)
     named = chosen or [name for name in roles["stamp"] if words.key(name) == table.operator.time]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -25,6 +26,9 @@ def _periods(row: Row) -> list[int]:
 
 
 def _clocks(row: Row) -> list[int]:
+    found = [i for i, cell in enumerate(row) if re.fullmatch(r"\d\d?[03]0", cell)]  # 100 to 2400
+    if len(found) > 22 and set(np.diff([int(row[i]) for i in found])) <= {0, 30, 70, 100}:
+        return found if row[found[-1]] in ("2300", "2330", "2400") else []
     found = [i for i, cell in enumerate(row) if kind(cell) == "time" and not _is_date(cell)]
     return found if len({read_clock(row[i]) for i in found}) > 11 else []
 

@@ -300,6 +300,22 @@ LAYOUTS = {
     "side by side": Layout(lambda rows: "\n".join(["time,load,,time,price",
         *(f"{a.t},500,,{b.t},{b.p}" for a, b in zip(rows[::-1], rows, strict=True))])),
     "sums beside the table": Layout(lines("time,price,,", lambda r: f"{r.t},{r.p:.2f}," + "12.5," * (r.n == 2))),
+    "hundreds as columns": Layout(daily(f"Date,Node,{numbered(24, '{}00')}", lambda d: f"{d[0].t:%Y%m%d},AEP,{listed(d)}"), None),
+    "hours from 0 as columns": Layout(daily("Precio Bolsa ($/kWh)\n\nFecha,0," + numbered(23) + ",Version", lambda d: f"{d[0].t:%Y-%m-%d},{listed(d)},TX2"), None),
+    "hour joined to the date": Layout(lines("Instrument;Kurs (PLN/MWh)", lambda r: f"{r.t:%Y-%m-%d}_H{r.n:02};{r.comma}")),
+    "hours with letters": Layout(lines("Date,Hours,Prices (EUR/MWh),Volume (MWh)", lambda r: f"{r.t:%d/%m/%Y},H{r.n},{r.p},2000.5")),
+    "semo": Layout(lines("TradeDate,StartTime,EndTime,NetImbalanceVolume,ImbalanceSettlementPrice",
+        lambda r: f"{r.t + HOUR:%Y-%m-%d},{r.utc:%Y-%m-%dT%H:%M:%S},{r.utc + HOUR / 2:%Y-%m-%dT%H:%M:%S},-5.5,{r.p}"),
+        "UTC", "30min", {"timezone": "UTC"}),
+    "fingrid": Layout(lines('"startTime";"endTime";"Imbalance price"', lambda r: f'"{r.utc:%Y-%m-%dT%H:%M:%S}.000Z";"{r.utc + HOUR:%Y-%m-%dT%H:%M:%S}.000Z";{r.p}'), "UTC"),
+    "cenace": Layout(lines('"Centro Nacional de Control de Energia"\n"Nota 1: Los acentos se omiten, a proposito"\n'
+        '"Fecha","Hora","Zona de Carga","Precio Zonal  ($/MWh)","Componente energia  ($/MWh)"',
+        lambda r: f'"{r.t:%Y-%m-%d}","{r.n}","ACAPULCO","{r.p}","5.5","0","1"'), "Etc/GMT+6", unit="MXN/MWh"),
+    "new england workbook": Layout(lambda rows: workbook(Notes=[["Hourly data"]], **{zone: [["Date", "Hr_End", "DA_Demand", "DA_LMP", "RT_LMP"],
+        *([r.t.date(), f"{r.he:02}{r.again('X')}", 900.5, r.p + more, 5.5] for r in rows)] for zone, more in (("ME", 1), ("NH", 0))}),
+        EASTERN, options={"price": "NH: DA_LMP"}),
+    "hour 25 in its place": Layout(lines("Date,HE,LMP", lambda r: f"{r.t:%m/%d/%Y},{r.again(25, r.he)},{r.p}"), "America/Los_Angeles",
+        options={"timezone": "America/Los_Angeles"}),
     "ragged remarks": Layout(lines("time,price", lambda r: f"{r.t},{r.p}" + ",estimated" * (r.n == 7))),
 }
 # fmt: on
