@@ -84,9 +84,9 @@ LEARNERS = {
     "cnn-gru": _network("CNN-GRU", _CNN, _GRU),
     "fc-lstm": Part("Recursive LSTM on fundamentals", "learners.recursive:RecursiveLstm", cost=(20, 4)),
     "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(12, 3)),
-    "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(12, 8)),
-    "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (8, 3)),
-    "statistical-pool": Part("Statistical pool", "stack.models:Statistical", cost=(3, 0.5)),
+    "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(5, 6.5)),
+    "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (4, 2)),
+    "statistical-pool": Part("Statistical pool", "stack.models:Statistical", cost=(4, 0.5)),
 }
 """(source, setup) -> Model"""
 
