@@ -91,8 +91,8 @@ def drivers_panel(market: Market) -> Panel:
     ]
     table = pd.DataFrame(rows)
     sentence = (
-        f"{len(market.known_ahead)} known ahead, which models use for the interval that they forecast, and "
-        f"{len(market.observed)} observed, which they use only once past. Check each role."
+        f"Known ahead: {len(market.known_ahead)} of {len(market.drivers)}. Models use such a driver for the "
+        "interval that they forecast, and an observed one only once it is past. Check each role."
     )
     return Panel("Drivers", sentence, table=table.loc[:, (table != "").any()])
 

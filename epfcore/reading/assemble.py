@@ -19,7 +19,7 @@ from epfcore.reading.places import COUNTRY_OF_ZONE
 from epfcore.reading.prices import Candidate, candidates
 from epfcore.reading.regular import Series
 from epfcore.reading.table import Table
-from epfcore.reading.units import label_of, unit_in, without_unit
+from epfcore.reading.units import label_of, unit_in, whose_dollars, without_unit
 
 _NAMELESS = re.compile(r"|values?|price|time|column\d+|quantity|close|last")
 _AHEAD_DAYS = 31
@@ -67,7 +67,7 @@ class Columns:
             name += "'"
         self.labels[name] = label_of(heading)
         unit = unit_in(heading) or unit_in(driver.heading)
-        self.units[name] = unit.replace("$", part.table.operator.unit[:3] or "$")
+        self.units[name] = whose_dollars(unit, part.table.operator.unit)
         return name
 
     def is_ahead(self, name: str) -> bool:

@@ -13,7 +13,7 @@ from epfcore.errors import SpotlensError
 from epfcore.reading import words
 from epfcore.reading.options import Question, listed
 from epfcore.reading.parts import Part, constants
-from epfcore.reading.units import price_unit, unit_in, without_unit
+from epfcore.reading.units import price_unit, unit_in, whose_dollars, without_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +39,11 @@ class Candidate:
         table = self.part.table
         beside = [cell for cell in constants(table).values() if not without_unit(cell)]
         stated = [unit for text in (self.heading, *beside, *table.title) if (unit := price_unit(text))]
-        unit, usual = (
-            next((u for u in stated if "/" in u and u.startswith(stated[0])), ""),
-            table.operator.unit,
+        usual = table.operator.unit
+        unit = next(
+            (u for u in stated if "/" in u and u.startswith(stated[0])), stated[0] if stated else usual
         )
-        unit = unit or next(iter(stated), usual)
-        if usual and "/" not in unit:
-            unit += usual[3:]
-        return unit.replace("$", usual[:3]) if usual[2:3] == "D" else unit
+        return whose_dollars(unit if "/" in unit else unit + usual[3:], usual)
 
     @property
     def merit(self) -> int:

@@ -71,6 +71,11 @@ def price_unit(text: str) -> str:
     return money + (f"/{size}Wh" if found[2] else found[3] or "")
 
 
+def whose_dollars(unit: str, usual: str) -> str:
+    """A "$" is the currency of an operator's `usual` unit, where that is written so."""
+    return unit.replace("$", usual[:3]) if re.match("..D|MXN", usual) else unit
+
+
 def unit_in(text: str) -> str:
     if unit := price_unit(text):
         return unit

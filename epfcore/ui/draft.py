@@ -14,7 +14,7 @@ from epfcore.reading import Question, Reading, ReadOptions
 from epfcore.reading.reader import adjusted, interpret
 from epfcore.reading.tables import Opened, open_files
 from epfcore.runs.workspace import Workspace
-from epfcore.ui.state import choose, chosen, current_market, keep_market
+from epfcore.ui.state import choose, chosen, current_market
 
 _OPENING = ("encoding", "sheet", "header_row")
 _ADJUSTING = ("step", "drop_unpublished")
@@ -69,14 +69,13 @@ class Draft:
             self.left_out or self.options.model_dump(exclude_defaults=True).keys() - {"known_ahead"}
         )
         series = tuple(self.options.where.values()) if self.files else thinned
-        before, old = set(Workspace().markets()), self.made.get(series)
-        keep_market(market)
-        if (key := chosen("market") or "") == old:
-            return
-        if old:
-            Workspace().delete_market(self.made.pop(series))
+        workspace, old = Workspace(), self.made.get(series)
+        before, key = set(workspace.markets()), workspace.keep_market(market)
+        if old and old != key:
+            workspace.delete_market(self.made.pop(series))
         if key not in before:
             self.made[series] = key
+        choose("market", key)  # last, since Streamlit may stop the script here
 
     def update(self) -> None:
         if not self.pending:

@@ -30,6 +30,7 @@ def _roles(draft: Draft, market: Market, full: Market) -> None:
         full.drivers,
         market.drivers,
         format_func=full.label,
+        wrap=True,
         placeholder="None",
         **bound(draft, "drivers", use),
     )
@@ -38,6 +39,7 @@ def _roles(draft: Draft, market: Market, full: Market) -> None:
         market.drivers,
         market.known_ahead,
         format_func=full.label,
+        wrap=True,
         placeholder="None: all are observed",
         help="Published before the price, as forecasts of load and wind are. "
         "Models use the other drivers only once their interval is past.",
