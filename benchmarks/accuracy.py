@@ -36,7 +36,8 @@ def against_published(market: str, forecasts: pd.DataFrame, model: str) -> dict[
     published = pd.read_csv(DATA / "benchmark" / f"{market}_published.csv")
     if list(pd.to_datetime(published["time"])) != list(pd.to_datetime(forecasts["time"])):
         raise ValueError(f"The test period of {market} is not the published one.")
-    ours, found = (forecasts[model] - forecasts["actual"]).abs().to_numpy(), {}
+    ours = (forecasts[model] - forecasts["actual"]).abs().to_numpy()
+    found: dict[str, str] = {}
     for name, column in (("LEAR", "lear_ensemble"), ("DNN", "dnn_ensemble")):
         theirs = (published[column] - forecasts["actual"]).abs().to_numpy()
         p_value = diebold_mariano((theirs - ours).reshape(-1, 24).mean(axis=1))

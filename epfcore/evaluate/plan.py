@@ -69,7 +69,7 @@ class Plan(BaseModel):
             )
         if start <= first:
             raise SpotlensError(
-                f"The prices begin on {first}, which leaves nothing to learn from before a test from {start}. "
+                f"The prices begin on {first}, which leaves nothing to learn from before {start}. "
                 "Start the test later, or add earlier prices."
             )
         return self.model_copy(update={"horizon": str(horizon), "test_from": start, "test_to": end})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -119,9 +120,7 @@ def roll(fits: Fits, line: Timeline, last: int, progress: Progress, skip_to: int
         origin, share = int(origins[row]), 0.15 + 0.85 * (row - begun) / (len(origins) - begun)
         day = f"Forecasting {line.wall[origin]:%d %b %Y}"
         progress(share, day)
-        sample = replace(
-            everything.before(origin), pulse=lambda doing, s=share, d=day: progress(s, f"{d}: {doing}")
-        )  # type: ignore[misc]
+        sample = replace(everything.before(origin), pulse=partial(_tell, progress, share, day))
         if not history and len(sample) < min(10, row // 2):
             raise SpotlensError("Most prices before the test period are missing. Add them, or test later.")
         fit = fits.model.update(sample, history[-1][1] if history else None)
@@ -138,6 +137,10 @@ def roll(fits: Fits, line: Timeline, last: int, progress: Progress, skip_to: int
     return replace(
         fits, origins=origins, inputs=inputs, targets=targets, forecasts=forecasts, fits=tuple(history)
     )
+
+
+def _tell(progress: Progress, share: float, day: str, doing: str) -> None:
+    progress(share, f"{day}: {doing}")
 
 
 def _lengthened(values: np.ndarray, length: int) -> np.ndarray:

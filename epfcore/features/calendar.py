@@ -56,7 +56,7 @@ def lead_block(history: History) -> tuple[Input, np.ndarray]:
         clock = tuple(f"{minute // 60:02}:{minute % 60:02}" for minute in leads * step.minutes)
         item = _calendar("Time of day", levels=clock, cycle=history.width)
     else:
-        item = _calendar("How far ahead", levels=tuple(step.span(lead + 1) for lead in leads))
+        item = _calendar("How far ahead", levels=tuple(step.span(lead + 1) for lead in range(history.width)))
     return item, by_lead(np.tile(leads, (len(history), 1)))
 
 

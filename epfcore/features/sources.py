@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,9 +42,7 @@ class Source(ABC):
 
     def input(self, aspect: str, **traits: Any) -> Input:
         """An input drawn from this series, such as "Price, same hour yesterday"."""
-        return Input(
-            f"{self.name}, {aspect}", PAST_PRICES, **{"unit": self.unit, "measure": "level"} | traits
-        )
+        return replace(Input(f"{self.name}, {aspect}", PAST_PRICES, self.unit, measure="level"), **traits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +84,5 @@ class Driver(Source):
 
     def input(self, aspect: str, **traits: Any) -> Input:
         name = f"{self.name}, {aspect}" if aspect else self.name
-        kind: Literal["driver"] = "driver"
-        fixed = {"kind": kind, "measure": "other"}
-        return Input(name, self.name, **{"unit": self.unit, "lagged": False} | traits | fixed)
+        plain = Input(name, self.name, self.unit, "driver", lagged=False)
+        return replace(replace(plain, **traits), measure="other")

@@ -35,7 +35,7 @@ def _hourly(days: np.ndarray) -> np.ndarray:
 def sensitivities(prices: np.ndarray, drivers: np.ndarray) -> np.ndarray:
     """Each origin's regression of day-on-day price changes on the drivers', with older days fading.
 
-    From prices of (origins, days, hours) and drivers of (origins, drivers, days, hours) to (origins, drivers).
+    From prices (origins, days, hours) and drivers (origins, drivers, days, hours) to (origins, drivers).
     """
     count, kinds, days, hours = drivers.shape
     spread = drivers.std(axis=(2, 3)) + 1e-9
@@ -47,7 +47,7 @@ def sensitivities(prices: np.ndarray, drivers: np.ndarray) -> np.ndarray:
 
 
 def _curves(net: np.ndarray, push: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean net price near each knot: of the last days (origins, knots), and by hour over the last weeks."""
+    """The mean net price near each knot: over the last days, and hour by hour over the last weeks."""
     _, days, hours = net.shape
     near = 1 / (1 + ((KNOTS[:, None, None] - push[:, None]) / BANDWIDTH) ** 2) ** 2
     age, apart = np.arange(days)[::-1], np.abs(np.subtract.outer(np.arange(hours), np.arange(hours)))

@@ -25,7 +25,7 @@ Layout = Literal["intervals", "curves"]
 
 
 class Estimator(Protocol):
-    def predict(self, rows: np.ndarray) -> np.ndarray: ...
+    def predict(self, rows: np.ndarray, /) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -109,7 +109,7 @@ class Lear(Model):
         return Weighted(self.source.name, fits, np.full(len(fits), 1 / len(fits)))
 
     def _window(self, sample: Sample, length: int, previous: Fit | None) -> WindowFit:
-        """The window includes the week that its first rows' lags reach into, as in the published forecasts."""
+        """A window includes the week that its first rows look back on, as in the published forecasts."""
         rows = int((sample.origins >= sample.now - length + self.week).sum())
         sample = sample[-min(max(rows, 28), _MOST_ROWS) :]
         target = sample.targets[self.source.name]

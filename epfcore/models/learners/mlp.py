@@ -11,7 +11,7 @@ import numpy as np
 from epfcore.models.base import Tables
 from epfcore.models.networks.layers import zeros
 from epfcore.models.networks.training import Arrays, Lesson, Network, Schedule, Shapes, train
-from epfcore.models.tabular import Rows, Tabular
+from epfcore.models.tabular import Layout, Rows, Tabular
 
 _ENOUGH_ROWS = 2000
 
@@ -74,7 +74,7 @@ class MlpEstimator:
 class CurveMlp(Tabular):
     """From whole curves to the whole horizon, warm-started every week."""
 
-    layout = "curves"
+    layout: Layout = "curves"
     refit_days = 7
     architecture = SkipMlp((192,), members=4, dropout=0.2)
     schedule = Schedule(rounds=40, warm_rounds=3, batch=64, rate=0.002, warm_rate=0.0005, decay=0.5)

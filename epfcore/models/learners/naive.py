@@ -23,15 +23,15 @@ class NaiveFit(Fit):
     uses: tuple[Input, ...]
 
     def predict(self, inputs: Inputs) -> np.ndarray:
-        columns = np.moveaxis(inputs.per_interval(self.uses), 2, 0).astype(float)
-        if len(columns) == 1:
-            return columns[0]
-        yesterday, last_week, weekday = columns
+        columns = inputs.per_interval(self.uses).astype(float)
+        if len(self.uses) == 1:
+            return columns[..., 0]
+        yesterday, last_week, weekday = columns.transpose(2, 0, 1)
         return np.where(np.isin(np.rint(weekday), _LIKE_LAST_WEEK), last_week, yesterday)
 
 
 class Naive(Model):
-    """Day-ahead, last week's price for Monday, Saturday and Sunday, else yesterday's. For N steps, the last."""
+    """Day-ahead, last week's price for Saturday to Monday, else yesterday's. For N steps, the last."""
 
     def __init__(self, source: Source, setup: Setup) -> None:
         self.source, self.every = source, _NEVER
