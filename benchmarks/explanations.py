@@ -39,6 +39,11 @@ def _other_day(subject: Subject) -> Subject:
     return replace(subject, time=subject.time - np.timedelta64(7, "D"))
 
 
+def _effects(subject: Subject) -> list[Panel]:
+    first, second, *_ = effects.telling_inputs(subject)
+    return effects.effect_panels(subject, first, second)
+
+
 def _path_model(subject: Subject) -> list[Panel]:
     panels = paths.path_panels(subject, paths.default_text(subject.overall))
     return [*panels, paths.lagged_panel(subject, None, with_parts=False)]
@@ -50,7 +55,7 @@ VIEWS: dict[str, tuple[int, Callable[[Subject], list[Panel]]]] = {
     "The whole day": (15, lambda subject: [why.whole_day(subject)]),
     "Why different": (15, lambda subject: difference_panels(subject, _other_day(subject))),
     "What matters": (15, importance_panels),
-    "Effects": (15, lambda subject: effects.effect_panels(subject, *effects.telling_inputs(subject)[:2])),
+    "Effects": (15, _effects),
     "Simple rules": (15, rule_panels),
     "Rankings": (15, sensitivity.ranking_panels),
     "Morris": (15, sensitivity.morris_panels),

@@ -1,3 +1,8 @@
+"""Why this forecast, and what does the model rely on?"""
+
+from collections.abc import Callable
+
+from epfcore.runs import Run
 from epfcore.ui.audit import audit_view
 from epfcore.ui.explain.views import VIEWS
 from epfcore.ui.page import page
@@ -8,5 +13,5 @@ from epfcore.ui.state import need_run, pick_model
 page("Explain", "Why this forecast? What does the model rely on? What if the wind drops?")
 run = need_run()
 model = pick_model(run)
-views = {**VIEWS, "Performance": performance_view, "Audit": audit_view}
+views: dict[str, Callable[[Run, str], None]] = {**VIEWS, "Performance": performance_view, "Audit": audit_view}
 views[pick_view(list(views), "explain_view")](run, model)

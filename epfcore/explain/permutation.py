@@ -14,7 +14,7 @@ from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
 THRESHOLD = 0.10
-_REPEATS = 16
+_REPEATS, _SECONDS = 16, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +40,10 @@ def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permut
             "These forecasts have no outcome yet to score a shuffle by. Test a longer period."
         )
     members, size = groups(model), len(model.inputs)
-    players = [[], *np.arange(size)[:, None], *members.values()]
+    players = [np.empty(0, int), *np.arange(size)[:, None], *members.values()]
     shuffled = np.array([np.isin(model.owner, inputs) for inputs in players])
-    count = min(affordable(model, 3.5, _REPEATS * len(players), 4, 250), len(known))
-    most = affordable(model, 3.5, count * len(players), 2, _REPEATS)
+    count = min(affordable(model, _SECONDS, _REPEATS * len(players), 4, 250), len(known))
+    most = affordable(model, _SECONDS, count * len(players), 2, _REPEATS)
     turns = rng.permutation(known)
 
     def draw(numbers: np.ndarray) -> np.ndarray:

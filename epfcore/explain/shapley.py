@@ -134,7 +134,7 @@ def _sample(model: Explainable, seconds: float, progress: Progress) -> Shapley:
 @remembered
 def explain_overall(model: Explainable, /, *, progress: Progress = silent) -> Shapley:
     """A sample of the model's forecasts."""
-    return _sample(model, 7, progress)
+    return _sample(model, 6, progress)
 
 
 @remembered

@@ -49,7 +49,7 @@ def _edit(market: Market, times: pd.DatetimeIndex, change: Change, ahead: bool) 
     if not abs(change.amount) < _LARGEST:
         raise SpotlensError(f"{change.amount:g} is too large a change for {label}. Give a smaller number.")
     past = values[values.index < times[0]]
-    before = (values[values.index.isin(times)] if ahead else past.iloc[-len(times) :]).dropna()
+    before = (values[values.index.isin(times)] if ahead else past.iloc[-market.step.per_day :]).dropna()
     if before.empty:
         raise SpotlensError(
             f"{label} has no values for this forecast to change. Choose another day or driver."
@@ -66,7 +66,7 @@ def changed_market(
     """The market with `changes` made for the forecast of `times`.
 
     A driver that is known ahead changes over those times. A model sees only the past of an observed one, so
-    that changes over as many intervals just before them.
+    that changes over the day before them, or over one step if that is longer.
     """
     edits = [_edit(market, times, c, all_ahead or c.driver in market.known_ahead) for c in changes]
     frame = market.frame.copy()

@@ -71,8 +71,8 @@ def _caveats(subject: Subject, edit: Edit) -> list[Panel]:
         panels.append(Panel("Outside the range seen in training", sentence, tone="warning"))
     if not edit.ahead:
         sentence = (
-            f"{label} is observed, so the model knows only its past. It was changed over the last "
-            f"{subject.step.span(len(subject.local.times))} before the forecast, "
+            f"{label} is observed, so the model knows only its past. It was changed over the "
+            f"{subject.step.span(subject.step.per_day)} before the forecast, "
             "with past prices left as they were."
         )
         panels.append(Panel(f"How {label} was changed", sentence))
