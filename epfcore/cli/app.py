@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ipaddress
+import runpy
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
@@ -39,7 +41,6 @@ def server_options(host: str, port: int | None, names: Sequence[str]) -> list[st
 def app(arguments: Namespace) -> None:
     if not is_loopback(arguments.host):
         say(SHARED)
-    from streamlit.web.cli import main
-
     options = server_options(arguments.host, arguments.port, arguments.allow_host)
-    main(["run", str(app_folder() / "app.py"), *options], prog_name="streamlit", standalone_mode=False)
+    sys.argv = ["streamlit", "run", str(app_folder() / "app.py"), *options]
+    runpy.run_module("streamlit", run_name="__main__")  # `python -m streamlit`, in this process

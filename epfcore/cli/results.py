@@ -80,7 +80,7 @@ def explain(arguments: Namespace) -> None:
     run = Run.open(arguments.run)
     with progress_line() as progress:
         table = api.explain_forecast(run, arguments.model, arguments.at, arguments.origin, progress)
-    say(AS_PUBLISHED if run.plan.as_published else None)
+    say(AS_PUBLISHED if run.plan.as_published else None, run.drift(arguments.model))
     sys.stdout.write(csv_text(table))
 
 

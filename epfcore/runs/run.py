@@ -170,6 +170,10 @@ class Run:
     def notes(self, model: str) -> list[str]:
         return self.result(model).notes
 
+    def drift(self, model: str) -> str | None:
+        """The warning that a refit did not repeat the stored forecasts, if it did not."""
+        return next((note for note in self.notes(model) if note.startswith(REFITTED)), None)
+
     def check(self, *models: str) -> None:
         """Refuse the run if its data, or the files of `models`, are missing or damaged."""
         check_table(self.data_file)
@@ -195,7 +199,8 @@ class Run:
 
         again = backtest(self.market, self.recipes[model], self.plan, progress)
         folder, stored = self.model_folder(model), self.forecasts[model].to_numpy()
-        gap = np.abs(again.forecasts["forecast"].to_numpy() - stored).max()
+        both = again.forecasts.merge(read_table(folder / "forecasts.parquet"), on=["time", "origin"])
+        gap = (both["forecast_x"] - both["forecast_y"]).abs().max()
         if gap > 1e-4 * np.abs(stored).mean():
             note = f"{REFITTED} Its explanations may differ from the stored forecasts by up to {gap:.3g}."
             result = self.result(model)

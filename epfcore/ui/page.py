@@ -9,6 +9,7 @@ import streamlit as st
 from epfcore.errors import SpotlensError
 from epfcore.paths import app_folder
 from epfcore.ui.show import plain
+from epfcore.ui.warm_up import LIBRARIES, WarmUp
 
 PAGES = {
     "Home": ":material/home:",
@@ -22,6 +23,7 @@ PAGES = {
     "Report": ":material/description:",
 }
 """Each page's title and icon, in the analyst's order. Its script is pages/<title>.py."""
+_WARM_UP = WarmUp(LIBRARIES)
 
 
 def _page(title: str) -> Any:
@@ -38,7 +40,8 @@ def run_app() -> None:
     chosen = _navigation()
     st.session_state["has_menu"] = True
     try:
-        chosen.run()
+        with _WARM_UP.paused():
+            chosen.run()
     except SpotlensError as error:
         st.error(plain(error))
 

@@ -191,4 +191,7 @@ def kept_replay(key: Hashable, doing: str, make: Callable[[Progress], Replay]) -
 
 def replay_of(run: Run, model: str) -> Replay:
     """The fits behind a model's forecasts. Shows progress while they are loaded, or made again."""
-    return kept_replay(run.model_folder(model), f"Loading {model}", partial(run.replay, model))
+    replay = kept_replay(run.model_folder(model), f"Loading {model}", partial(run.replay, model))
+    if drift := run.drift(model):
+        st.warning(plain(drift))
+    return replay

@@ -16,7 +16,10 @@ from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 300_000
 expect.set_options(timeout=PATIENCE)
-FLAGS = ["--disable-background-networking", "--disable-component-update"]
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-gpu-compositing"]
+# Without a graphics card, spinners and fades cost more than the app itself.
+STILL = """addEventListener("DOMContentLoaded", () => document.head.insertAdjacentHTML("beforeend",
+    "<style>*, ::after { animation-duration: 0s !important; transition: none !important }</style>"))"""
 DRAWN = """() => document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning"
     && !document.querySelector('[data-testid="stSkeleton"]')
     && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
@@ -70,6 +73,7 @@ def browser(executable: str | None, theme: Any = "light") -> Iterator[Any]:
         chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
         window = chromium.new_context(viewport={"width": 1366, "height": 768}, color_scheme=theme)
         window.set_default_timeout(PATIENCE)
+        window.add_init_script(STILL)
         yield window.new_page()
         chromium.close()
 
@@ -112,7 +116,8 @@ class Tab:
 
     def click(self, text: str) -> None:
         """Press the button, tab, option or expander that says exactly `text`."""
-        self.main.get_by_text(text, exact=True).filter(visible=True).last.click()
+        outside_charts = self.main.locator(":not(svg *)")
+        self.main.get_by_text(text, exact=True).and_(outside_charts).filter(visible=True).last.click()
         self.settle()
 
     def choose(self, label: str, option: str) -> None:

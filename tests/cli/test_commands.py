@@ -159,7 +159,8 @@ def test_a_refusal_is_one_line_with_status_2(spotlens, line):
 )
 def test_a_host_beyond_loopback_brings_a_warning(spotlens, monkeypatch, words, warns):
     started = []
-    monkeypatch.setattr("streamlit.web.cli.main", lambda arguments, **_: started.append(arguments))
+    monkeypatch.setattr(sys, "argv", [])
+    monkeypatch.setattr("runpy.run_module", lambda *_, **__: started.append(sys.argv))
     assert ("share one workspace" in spotlens(*words).err) == warns
     assert f"--server.address={words[-1] if words else '127.0.0.1'}" in started[0]
 

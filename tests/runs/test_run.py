@@ -16,7 +16,7 @@ from epfcore.runs import Run, Workspace
 from epfcore.runs.create import create_run
 from epfcore.runs.files import file_name
 from epfcore.runs.recipes import delete_recipe, find_recipe, save_recipe, saved_recipes
-from epfcore.runs.tables import fingerprint
+from epfcore.runs.tables import fingerprint, read_table, table_bytes
 from epfcore.runs.training import train
 from tests.markets import MONTHLY, QUARTER_HOURLY, toy_market
 from tests.runs.small import PLAN, RIDGE, add_run, contents, small_market
@@ -176,3 +176,12 @@ def test_any_text_makes_a_file_name_of_its_own(one, other):
     assert not name.startswith(".")
     assert not set(name) & set('/\\:*?"<>|\0')
     assert (name == file_name(other)) == (one == other)
+
+
+def test_a_refit_that_does_not_repeat_the_forecasts_says_so(run):
+    run.replay("naive")
+    assert run.drift("naive") is None
+    path = run.model_folder("ridge") / "forecasts.parquet"
+    path.write_bytes(table_bytes(read_table(path).eval("forecast = forecast + 2")))
+    Run.open(run.folder).replay("ridge")
+    assert "by up to 2." in run.drift("ridge")
