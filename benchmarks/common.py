@@ -31,7 +31,8 @@ def measure(command: Sequence[str | Path]) -> Cost:
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-        time.sleep(0.05)
+        with contextlib.suppress(psutil.TimeoutExpired):
+            process.wait(0.2)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
     return Cost(time.perf_counter() - start, peak / 1e9)
