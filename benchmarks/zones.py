@@ -34,7 +34,15 @@ def write_zones(path: Path) -> None:
 def timings(folder: Path, model: str = "lightgbm", days: str = "364") -> Iterator[dict[str, object]]:
     write_zones(folder / "zones.csv")
     first = TIMES[-24 * int(days)].date()
-    command = [*SPOTLENS, "backtest", folder / "zones.csv", "--each", "zone", "--model", model]
+    command: list[str | Path] = [
+        *SPOTLENS,
+        "backtest",
+        folder / "zones.csv",
+        "--each",
+        "zone",
+        "--model",
+        model,
+    ]
     cores, seconds, forecasts = sorted(os.sched_getaffinity(0)), [], []
     for count in (1, 2):
         os.sched_setaffinity(0, cores[:count])

@@ -18,13 +18,11 @@ model, market = pick_model(run), newest_market(run)
 
 last = market.step.format(market.priced.index[-1])
 left, right = st.columns(2)
-with left.popover(plain(f"Add data after {last}"), icon=":material/add:", width="stretch"):
+with left.expander(plain(f"Add data after {last}")):
     newer_data_form(run, market)
 with refusals():
     if replay := next_forecast(run, model, market):
         if drivers := replay.market.known_ahead:
-            with right.popover(
-                "See or change this forecast's drivers", icon=":material/edit:", width="stretch"
-            ):
+            with right.expander("See or change this forecast's drivers"):
                 typing_form(run, market, drivers)
         forecast_view(run, model, market, replay)

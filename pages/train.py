@@ -26,7 +26,7 @@ elif "train_view" not in st.session_state:  # the address remembers the view thr
     usual = RUNS if entries and entries[0].status.state not in ("finished", "cancelled") else NEW
     st.session_state["train_view"] = asked if (asked := st.query_params.get("view")) in VIEWS else usual
 view = st.segmented_control("View", VIEWS, key="train_view", required=True, label_visibility="collapsed")
-st.query_params["view"] = view
+st.query_params["view"] = view or NEW
 
 if view == RUNS:
     run_list(entries)

@@ -32,8 +32,6 @@ def look_ahead_panel(table: pd.DataFrame, verdicts: Sequence[str], unit: str) ->
 
 def _across(errors: pd.DataFrame) -> str:
     rivals = errors.drop(columns="naive", errors="ignore")
-    if rivals.columns.empty:
-        return "Only naive has been tested, so there is nothing to compare."
     best = rivals.mean().idxmin()
     own = rivals[best].dropna()
     side = "below" if own.mean() < 1 else "above"
@@ -46,6 +44,8 @@ def _across(errors: pd.DataFrame) -> str:
 def zones_panel(scores: pd.DataFrame, models: Sequence[str]) -> Panel:
     """Each model's error relative to naive's in each series, which compares across currencies and levels."""
     errors = scores.pivot(index="series", columns="model", values="rMAE")
+    if list(errors) == ["naive"]:
+        return Panel("Across the series", "Only naive has been tested, so there is nothing to compare.")
     errors = errors.loc[errors.min(axis=1).sort_values().index]
     figure, names = go.Figure(), [text(series) for series in errors.index]
     for model, colour in model_colours(models).items():

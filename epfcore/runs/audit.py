@@ -79,7 +79,7 @@ def _verdict(row: Any) -> str:
 
     live = f"live it {'cuts' if row.live_gain > 0 else 'raises'} the error by {gain(row.live_gain)}"
     if row.apparent_gain <= 0:
-        return f"{row.model}: its decomposition gains nothing here even as published, and {live}."
+        return f"{row.model}: as published, its decomposition shows no gain to explain; {live}."
     share = {"0%": "None", "100%": "All"}.get(text := f"{row.look_ahead_share:.0%}", text)
     return (
         f"{row.model}: as published, its decomposition seems to cut the error by {gain(row.apparent_gain)}; "

@@ -10,7 +10,7 @@ from pathlib import Path
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.schedule import Schedule
-from epfcore.market import Horizon, Market, Timeline
+from epfcore.market import Market, Timeline
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
 from epfcore.runs.files import PARTIAL, DamagedError, digest, discard, remove, write_file
@@ -56,7 +56,7 @@ def with_naive(recipes: Sequence[Recipe]) -> tuple[Recipe, ...]:
 def default_name(market: Market, recipes: Sequence[Recipe], plan: Plan) -> str:
     models = [recipe.name for recipe in recipes if recipe.name != "naive"] or ["naive"]
     listed = ", ".join(models) if len(models) < 3 else f"{models[0]} and {len(models) - 1} more"
-    return f"{market.name}: {listed}, {Horizon.parse(plan.horizon).describe(market.step)}"
+    return f"{market.name}: {listed}, {plan.horizon_for(market).describe(market.step)}"
 
 
 def obstacles(market: Market, recipes: Sequence[Recipe], plan: Plan) -> dict[str, str]:

@@ -31,6 +31,7 @@ from epfcore.runs.versions import versions
 
 if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
+    from epfcore.evaluate.rolling import Fits
 
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{12}$")]
 AS_PUBLISHED = (
@@ -137,7 +138,9 @@ class Run:
             name: read_table(self.require(name) / "forecasts.parquet") for name in self.models or ["naive"]
         }
         with reading(self.folder / "models"):
-            return joined(tables, with_origin=(Horizon.parse(self.plan.horizon).steps or 1) > 1)
+            return joined(
+                tables, with_origin=(Horizon.parse(self.plan.horizon or "day-ahead").steps or 1) > 1
+            )
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
@@ -194,7 +197,7 @@ class Run:
         """What a cache of fits must have been saved for. Another release's objects may not be this one's."""
         return f"{self.model_folder(model).name} {versions()}"
 
-    def _refit(self, model: str, progress: Progress) -> object:
+    def _refit(self, model: str, progress: Progress) -> Fits:
         from epfcore.evaluate.backtest import backtest
 
         again = backtest(self.market, self.recipes[model], self.plan, progress)

@@ -53,9 +53,13 @@ def typing_form(run: Run, market: Market, columns: Sequence[str]) -> None:
         config[name] = st.column_config.NumberColumn(market.label(column) + f" ({unit})" * bool(unit))
     with st.form(f"typed_{key}", border=False):
         st.caption("Type the values, or paste a block from a spreadsheet.")
-        height = min(35 * len(grid) + 38, 283)
         typed = st.data_editor(
-            grid, hide_index=True, column_config=config, height=height, placeholder="", key=f"grid_{key}"
+            grid,
+            hide_index=True,
+            column_config=config,
+            height=283 if len(grid) > 7 else "auto",
+            placeholder="",
+            key=f"grid_{key}",
         )
         if st.form_submit_button("Use these values", type="primary"):
             with refusals():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -18,7 +20,7 @@ CURVES = "Learning curves"
 
 def _scores(table: pd.DataFrame, unit: str = "") -> None:
     unit = f" ({unit})" if unit else ""
-    columns = {
+    columns: dict[str, Any] = {
         "series": "Series",
         "model": "Model",
         "MAE": st.column_config.NumberColumn(f"MAE{unit}", format="%.2f"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -24,7 +24,12 @@ def plain(value: object) -> str:
 def heading(panel: Panel) -> None:
     """A panel's title and sentence."""
     st.markdown(f"#### {plain(panel.title)}", anchors=False)
-    {"plain": st.markdown, "good": st.success, "warning": st.warning}[panel.tone](plain(panel.sentence))
+    say: dict[str, Callable[[str], object]] = {
+        "plain": st.markdown,
+        "good": st.success,
+        "warning": st.warning,
+    }
+    say[panel.tone](plain(panel.sentence))
 
 
 def show(*panels: Panel, key: str = "") -> None:
