@@ -20,8 +20,10 @@ FLAGS = ["--disable-background-networking", "--disable-component-update", "--dis
 # Without a graphics card, spinners and fades cost more than the app itself.
 STILL = """addEventListener("DOMContentLoaded", () => document.head.insertAdjacentHTML("beforeend",
     "<style>*, ::after { animation-duration: 0s !important; transition: none !important }</style>"))"""
+ARRIVED = """([title, left]) => document.title === title
+    && (document.querySelector("h1")?.innerText ?? left) !== left"""
 DRAWN = """() => document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning"
-    && !document.querySelector('[data-testid="stSkeleton"]')
+    && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')
     && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
         .every(chart => !chart.checkVisibility() || chart.querySelector(".main-svg"))"""
 
@@ -107,8 +109,10 @@ class Tab:
         self.settle()
 
     def leave_for(self, title: str) -> None:
+        wanted = f"{title} · Spotlens"
+        left = "" if self.page.title() == wanted else self.main.locator("h1").first.inner_text()
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
-        expect(self.page).to_have_title(f"{title} · Spotlens")
+        self.page.wait_for_function(ARRIVED, arg=[wanted, left], polling=50)
 
     def go(self, title: str) -> None:
         self.leave_for(title)
