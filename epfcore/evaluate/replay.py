@@ -18,6 +18,7 @@ from epfcore.progress import Progress, silent
 
 _OVERALL_ROWS = 4000
 _BACKGROUND_ROWS = 1500
+_TYPICAL_DAYS = 42
 
 
 def next_times(market: Market, horizon: Horizon) -> pd.DatetimeIndex:
@@ -75,11 +76,13 @@ class Replay:
             row, lead, real = row[chosen], lead[chosen], real[chosen]
         actual = {name: values[rows[row], lead] for name, values in fits.targets.items()}
         actual[fit.target] = self.market.price.reindex(line.times[real]).to_numpy()
-        # The latest year of training stands for "typical": older prices may be of another regime.
+        # "Typical" is the end of training: the same season for one forecast, and a year for many.
+        step = self.market.step
+        days = _TYPICAL_DAYS if most is None and step.intraday else 365
         trained = np.flatnonzero(fits.origins + line.width <= fit.made_at)
-        year = max(self.market.step.steps_in(365) // fits.schedule.stride, 36)
-        count = min(len(trained), year, max(_BACKGROUND_ROWS // line.width, 32))
-        past = np.sort(rng.choice(trained[-year:], count, replace=False))
+        span = max(step.steps_in(days) // fits.schedule.stride, 36)
+        count = min(len(trained), span, max(_BACKGROUND_ROWS // line.width, 32))
+        past = np.sort(rng.choice(trained[-span:], count, replace=False))
         past_row, past_lead = np.divmod(np.arange(count * line.width), line.width)
         needed, row = np.unique(rows[row], return_inverse=True)
         return Evidence(

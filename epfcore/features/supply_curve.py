@@ -71,6 +71,9 @@ class SupplyCurve:
 
     whole_day: bool
     pushes: tuple[Input, ...]
+    """Each against the same time of day in the last week, so that solar pushes nothing at night."""
+    usual: Input
+    """What all drivers together add at that time of day."""
     nets: tuple[Input, ...]
     overall: Input
     by_hour: Input
@@ -95,6 +98,7 @@ class SupplyCurve:
         return cls(
             whole_day,
             tuple(driver.input(push, unit=source.unit) for driver in ahead),
+            source.input(f"drivers' usual daily shape, {when}", measure="other"),
             tuple(source.input(f"{name}, net of the drivers") for name in nets[: 1 if whole_day else 4]),
             source.input("supply curve of the last days"),
             source.input(f"supply curve of the last weeks, {when}"),
@@ -103,7 +107,7 @@ class SupplyCurve:
 
     @property
     def uses(self) -> tuple[Input, ...]:
-        return (*self.pushes, *self.nets, self.overall, self.by_hour, self.size)
+        return (*self.pushes, self.usual, *self.nets, self.overall, self.by_hour, self.size)
 
     def inputs(self, source: Source, drivers: Sequence[Driver], history: History) -> Blocks:
         count, width = len(history), history.width
@@ -121,20 +125,22 @@ class SupplyCurve:
         size = past.std(axis=(1, 2), keepdims=True) + 1e-6
         overall, by_hour = _curves(_hourly(prices - SLOPE * past), _hourly(past) / size)
         blocks = {self.overall: by_origin(overall), self.size: by_origin(size)}
-        net, coming = prices - past, pushes[:, :, -1].swapaxes(0, 1)
+        net, usual = prices - past, pushes[:, :, -8:-1].mean(axis=2)
+        coming = (*(pushes[:, :, -1] - usual).swapaxes(0, 1), usual.sum(axis=1))
+        items = (*self.pushes, self.usual, *self.nets)
         if self.whole_day:
-            curves = dict(zip((*self.pushes, *self.nets), (*coming, net[:, -1]), strict=True))
+            curves = dict(zip(items, (*coming, net[:, -1]), strict=True))
             blocks |= {item: by_origin(lags.coarse(curve)) for item, curve in curves.items()}
             return blocks | {self.by_hour: by_origin(by_hour)}
         shape = np.median(net - net.mean(axis=2, keepdims=True), axis=1)
         level = net[:, -2:].mean(axis=(1, 2))[:, None]
         nets = (net[:, -1], np.median(net[:, -7:], axis=1), net[:, -1, -1:], level + shape)
-        blocks |= dict(zip((*self.pushes, *self.nets), map(by_lead, (*coming, *nets)), strict=True))
+        blocks |= dict(zip(items, map(by_lead, (*coming, *nets)), strict=True))
         return blocks | {self.by_hour: by_lead(by_hour[:, np.arange(width) * by_hour.shape[1] // width])}
 
     def push(self, inputs: Inputs) -> np.ndarray:
         """The push of all drivers together."""
-        return np.sum([inputs[item] for item in self.pushes], axis=0)
+        return np.sum([inputs[item] for item in (*self.pushes, self.usual)], axis=0)
 
     def prices(self, inputs: Inputs) -> list[np.ndarray]:
         """The price that each net price and each curve gives with tomorrow's pushes."""
