@@ -1,10 +1,18 @@
 """The app on a free loopback port, and a Chromium tab to drive it."""
 
 import os
+import sys
 
 import pytest
 
 from tests.browser.driver import Tab, browser, find_chromium, serving
+
+WITH_SMALL_SAMPLES = """
+from epfcore.cli import main
+from epfcore.explain import sampling
+sampling.SPEED = 1e4
+main()
+"""
 
 
 @pytest.fixture(scope="session")
@@ -18,8 +26,8 @@ def chromium():
 
 @pytest.fixture
 def app(chromium, workspace):
-    """The address of an app with an empty workspace."""
-    with serving(workspace) as address:
+    """The address of an app with an empty workspace. Its explanations sample little, to save time."""
+    with serving(workspace, command=(sys.executable, "-c", WITH_SMALL_SAMPLES)) as address:
         yield address
 
 

@@ -20,8 +20,8 @@ from tests.explain.checks import check_every_explanation
 from tests.markets import MONTHLY, toy_market
 
 DAILY = toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast"])
-"""Its clocks change on the second of its four test days."""
-DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30"), "2024-03-31")
+"""Its clocks change on the second of its four test days, when models are also refitted."""
+DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30", refit_days=5), "2024-03-31")
 MONTHS = toy_market(MONTHLY, 66, "2018-01-01").without(["noise_forecast"])
 THREE_STEPS = (MONTHS, Plan(horizon="3", test_from="2022-12-01"), "2023-03-01")
 
@@ -62,7 +62,10 @@ def test_no_model_sees_the_future_and_every_explanation_adds_up(name, cases):
     if recipe.decomposes:
         assert sees_the_future(recipe, market, plan.model_copy(update={"as_published": True}), origin)
     # In the same test as the above, so that the same process has the networks compiled.
-    awkward = backtest(read([cases / "zeros_negatives_constants.csv"]).market, recipe, Plan()).forecasts
+    market = read([cases / "zeros_negatives_constants.csv"]).market
+    if recipe.group == "baselines":  # its last weeks hold each fault too
+        market = replace(market, frame=market.frame.iloc[-len(DAILY.frame) :])
+    awkward = backtest(market, recipe, Plan(refit_days=365)).forecasts
     assert np.isfinite(awkward[["forecast", *LEVELS]]).all(axis=None)
 
 
