@@ -80,7 +80,6 @@ PLACE = Words(
     "name zone zona area region(id)? p?node hub location point country state market bus poc",
     "gebiet 地区 节点 エリア",
 )
-SUMMARY = Words("total sum summe average avg mean min(imum)? max(imum)? base(load)? peak", "合计 平均")
 NATIVE = re.compile(
     "日期|时间|时刻|价格|电价|负荷|日前|数据|年月日|時刻|価格|プライス|受渡|日付|日時|時間|電價|가격|시간|일자|기간|구분|거래|"
     "[Цц]ена|[Дд]ата|Ціна|[Вв]ремя|Τιμή|€/|£/|zł|Kč|Množství|Ilość|[Ff]iyatı"
