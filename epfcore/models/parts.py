@@ -28,7 +28,7 @@ class Part:
 
 def _network(title: str, *layers: tuple[str, int], **options: Any) -> Part:
     passes = sum({"bilstm": 2, "cnn": 0.3}.get(kind, 1) for kind, _ in layers)
-    cost = (5 + 5 * passes, 0.5 + 3 * passes)
+    cost = (4 + 6 * passes, 0.5 + 6 * passes)
     return Part(title, "learners.sequence:SequenceNetwork", {"layers": layers} | options, cost)
 
 
@@ -82,8 +82,8 @@ LEARNERS = {
     "cnn-lstm": _network("CNN-LSTM", _CNN, _LSTM),
     "cnn-bilstm": _network("CNN-BiLSTM", _CNN, _BILSTM),
     "cnn-gru": _network("CNN-GRU", _CNN, _GRU),
-    "fc-lstm": Part("Recursive LSTM on fundamentals", "learners.recursive:RecursiveLstm", cost=(20, 4)),
-    "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(12, 3)),
+    "fc-lstm": Part("Recursive LSTM on fundamentals", "learners.recursive:RecursiveLstm", cost=(17, 10)),
+    "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(8, 3)),
     "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(5, 6.5)),
     "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (4, 2)),
     "statistical-pool": Part("Statistical pool", "stack.models:Statistical", cost=(4, 0.5)),
