@@ -26,7 +26,7 @@ class NaiveFit(Fit):
         columns = inputs.per_interval(self.uses).astype(float)
         if len(self.uses) == 1:
             return columns[..., 0]
-        yesterday, last_week, weekday = columns.transpose(2, 0, 1)
+        yesterday, last_week, weekday = (columns[..., number] for number in range(3))
         return np.where(np.isin(np.rint(weekday), _LIKE_LAST_WEEK), last_week, yesterday)
 
 
