@@ -5,11 +5,16 @@ from __future__ import annotations
 from typing import Any, NoReturn
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import script_runner
 
 from epfcore.errors import SpotlensError
 from epfcore.paths import app_folder
 from epfcore.ui.show import plain
 from epfcore.ui.warm_up import LIBRARIES, WarmUp
+
+# Once Keras is loaded, Streamlit clears its session after every click. That takes most of a second, and could
+# hit a refit in another tab. It has no setting for this.
+script_runner._clean_problem_modules = lambda: None
 
 PAGES = {
     "Home": ":material/home:",

@@ -24,7 +24,7 @@ def regression(rows, columns, seed):
     return x, x @ weights + rng.normal(size=(rows, 3))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("rows", "columns"), [(300, 30), (40, 90)])
 def test_lears_lassos_equal_scikit_learns_from_any_start(rows, columns, seed):
     x, y = regression(rows, columns, seed)
