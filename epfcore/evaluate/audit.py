@@ -77,11 +77,14 @@ def _residuals(errors: np.ndarray, forecast: np.ndarray) -> np.ndarray:
 def equal_variance(errors: np.ndarray, forecast: np.ndarray) -> list[Finding]:
     """Whether errors spread alike at low and high forecasts. All three tests are two-sided."""
     from scipy import stats
+    from statsmodels.stats.diagnostic import het_breuschpagan
 
     order, count, half = np.argsort(forecast, kind="stable"), len(errors), len(errors) // 2
     errors, forecast = errors[order], forecast[order]
-    squares = _residuals(errors, forecast) ** 2 + 1e-24
-    pagan = count * linearity(squares, forecast).r2
+    residuals = _residuals(errors, forecast)
+    squares, design = residuals**2 + 1e-24, np.column_stack([np.ones(count), forecast])
+    varies = np.ptp(forecast) > 0 and np.ptp(squares) > 1e-20
+    pagan, pagan_p, *_ = het_breuschpagan(residuals, design) if varies else (0.0, 1.0)
     low, high = (
         (np.sum(_residuals(errors[part], forecast[part]) ** 2) + 1e-24) / (len(errors[part]) - 2)
         for part in (slice(half), slice(half, None))
@@ -90,39 +93,28 @@ def equal_variance(errors: np.ndarray, forecast: np.ndarray) -> list[Finding]:
     share = squares[:half].sum() / squares.sum()
     mccabe = stats.beta((half - 1) / 2, (count - half - 1) / 2)  # each half gives up one degree of freedom
     return [
-        Finding("Breusch-Pagan", pagan, float(stats.chi2.sf(pagan, 1))),
+        Finding("Breusch-Pagan", float(pagan), float(pagan_p)),
         Finding("Goldfeld-Quandt", high / low, 2 * min(quandt.cdf(high / low), quandt.sf(high / low))),
         Finding("Harrison-McCabe", share, 2 * min(mccabe.cdf(share), mccabe.sf(share))),
     ]
 
 
-def _durbin_levinson(acf: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The partial autocorrelations from lag 1, and the coefficients of the longest autoregression."""
-    partial, weights, variance = [], np.zeros(0), 1.0
-    for lag in range(1, len(acf)):
-        last = (acf[lag] - weights @ acf[lag - 1 : 0 : -1]) / max(variance, 1e-12)
-        weights, variance = np.append(weights - last * weights[::-1], last), variance * (1 - last**2)
-        partial.append(last)
-    return np.array(partial), weights
+def _memory(errors: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """ACF and PACF from lag 1, and the coefficients of the longest autoregression. Gaps count as the mean."""
+    from statsmodels.tsa.stattools import acovf, levinson_durbin
 
-
-def _centred(errors: np.ndarray) -> np.ndarray:
-    return np.nan_to_num(errors - np.nanmean(errors))
-
-
-def _acf(errors: np.ndarray, lags: int) -> np.ndarray:
-    power = np.abs(np.fft.rfft(_centred(errors), 2 * len(errors))) ** 2
-    covariance = np.fft.irfft(power)[: lags + 1]
-    return covariance / covariance[0]
+    covariance = acovf(np.nan_to_num(errors - np.nanmean(errors)), nlag=lags)
+    _, weights, partial, *_ = levinson_durbin(covariance, lags, isacov=True)
+    return covariance[1:] / covariance[0], partial[1:], weights
 
 
 def independence(errors: np.ndarray, lags: int) -> tuple[pd.DataFrame, Finding]:
     """ACF and PACF by lag, and the Box-Pierce test. `errors` is on a regular axis, NaN in the gaps."""
     from scipy import stats
 
-    acf = _acf(errors, lags)
-    statistic = float(np.isfinite(errors).sum() * np.sum(acf[1:] ** 2))
-    table = pd.DataFrame({"ACF": acf[1:], "PACF": _durbin_levinson(acf)[0]}, index=np.arange(1, lags + 1))
+    acf, partial, _ = _memory(errors, lags)
+    statistic = float(np.isfinite(errors).sum() * np.sum(acf**2))
+    table = pd.DataFrame({"ACF": acf, "PACF": partial}, index=np.arange(1, lags + 1))
     return table, Finding("Box-Pierce", statistic, float(stats.chi2.sf(statistic, lags)))
 
 
@@ -139,7 +131,7 @@ def outliers(errors: np.ndarray) -> pd.DataFrame:
     the error: the errors on both sides of it do not account for it.
     """
     size = _robust_scores(errors)
-    weights = np.append(1, -_durbin_levinson(_acf(np.clip(size, -OUTLYING, OUTLYING), 3))[1])
+    weights = np.append(1, -_memory(np.clip(size, -OUTLYING, OUTLYING), 3)[2])
     shocks = np.convolve(np.nan_to_num(size), weights)
     effect = np.sign(size) * np.correlate(shocks, weights, "valid") / (weights @ weights)
     return pd.DataFrame({"size": size, "alone": effect > np.abs(size) / 2})
