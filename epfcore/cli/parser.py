@@ -84,7 +84,7 @@ def _backtest(command: Parser) -> None:
     )
     add("--country", metavar="CC", help="whose holidays apply, such as DE or AU-QLD")
     add("--seed", type=_whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
-    add("--effort", choices=("quick", "full"), default="quick", help="full is each paper's own setting")
+    add("--effort", choices=("quick", "full"), default="quick", help="full trains longer and searches wider")
     add("--refit-days", type=_whole(1, 100_000), metavar="N", help="default: each model's own schedule")
     add("--as-published", action="store_true", help="let hybrids see the whole series, as the papers did")
     add("--audit", action="store_true", help="run hybrids live, as published and without decomposition")
