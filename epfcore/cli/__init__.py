@@ -6,9 +6,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from epfcore.cli.parser import parse
+from epfcore.cli.say import saying_warnings
 from epfcore.errors import SpotlensError
 
 MODULES = {
@@ -29,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
-        getattr(import_module(f"{__name__}.{MODULES[arguments.command]}"), arguments.command)(arguments)
+        command = getattr(import_module(f"{__name__}.{MODULES[arguments.command]}"), arguments.command)
+        with nullcontext() if arguments.command == "app" else saying_warnings():
+            command(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -46,10 +46,12 @@ def dumps(fits: Any) -> bytes:
     return pickle.dumps(fits, protocol=5)
 
 
-def save_fits(path: Path, pickled: bytes, purpose: str) -> None:
+def save_fits(path: Path, pickled: bytes, purpose: str) -> bool:
     """Keep fits if there is room. `purpose` says what they are of, so that none can stand in for others."""
     with suppress(SpotlensError):
         write_file(path, _signature(pickled, purpose) + pickled)
+        return True
+    return False
 
 
 def load_fits(path: Path, purpose: str) -> Any:

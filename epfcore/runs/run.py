@@ -7,13 +7,12 @@ at which a run changes.
 
 from __future__ import annotations
 
-from contextlib import suppress
+import logging
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import numpy as np
 import pandas as pd
 from pydantic import AwareDatetime, Field, model_validator
 
@@ -22,6 +21,7 @@ from epfcore.evaluate.plan import Plan
 from epfcore.market import Horizon, Market
 from epfcore.models.recipe import Recipe
 from epfcore.progress import Progress, silent
+from epfcore.runs.drift import OLD_NOTE, compare, keep_verdict, verdict
 from epfcore.runs.files import Stored, digest, file_name, reading, write_folder
 from epfcore.runs.fits import dumps, load_fits, save_fits
 from epfcore.runs.results import Outcome, Result, joined
@@ -38,7 +38,6 @@ AS_PUBLISHED = (
     "As published: this run saw the future, as the papers' experiments did. "
     "Its scores cannot be had in trading, and must not be ranked with live results."
 )
-REFITTED = "This model was refitted on another machine or release, and did not come out exactly the same."
 
 
 class Settings(Stored, frozen=True):
@@ -70,6 +69,7 @@ class Run:
         self.data_file = folder / f"market-{settings.fingerprint}.parquet"
         self.latest_file = folder / "latest" / self.data_file.name
         """The data with what was added to it after the backtest, if anything was."""
+        self._warned: set[str] = set()
 
     @classmethod
     def open(cls, folder: str | Path) -> Run:
@@ -171,11 +171,23 @@ class Run:
         return {title: read_table(folder / f"table-{n}.parquet") for n, title in enumerate(titles)}
 
     def notes(self, model: str) -> list[str]:
-        return self.result(model).notes
+        """What training had to say, and the `drift` if it is known already."""
+        notes = [note for note in self.result(model).notes if not note.startswith(OLD_NOTE)]
+        warning = verdict(self.model_folder(model), self.purpose(model))
+        return [*notes, warning] if warning else notes
 
-    def drift(self, model: str) -> str | None:
-        """The warning that a refit did not repeat the stored forecasts, if it did not."""
-        return next((note for note in self.notes(model) if note.startswith(REFITTED)), None)
+    def drift(self, model: str, progress: Progress = silent) -> str | None:
+        """The warning that today's fits do not repeat the stored forecasts, or None if they do.
+
+        Where that is not known yet, the model is refitted to find out. The warning is also logged, once.
+        """
+        folder, purpose = self.require(model), self.purpose(model)
+        if verdict(folder, purpose) is None:
+            self._refit(model, progress)
+        if (warning := verdict(folder, purpose)) and warning not in self._warned:
+            self._warned.add(warning)
+            logging.getLogger(__name__).warning(warning)
+        return warning or None
 
     def check(self, *models: str) -> None:
         """Refuse the run if its data, or the files of `models`, are missing or damaged."""
@@ -189,30 +201,28 @@ class Run:
         """The fits that made a model's forecasts: from the cache, else made again from the data and seed."""
         from epfcore.evaluate.replay import Replay
 
-        folder = self.require(model)
-        fits = load_fits(folder / "fits.cache", self.purpose(model))
-        return Replay(self.market, self._refit(model, progress) if fits is None else fits)
+        folder, purpose = self.require(model), self.purpose(model)
+        fits = None if verdict(folder, purpose) is None else load_fits(folder / "fits.cache", purpose)
+        replay = Replay(self.market, self._refit(model, progress) if fits is None else fits)
+        self.drift(model)
+        return replay
 
     def purpose(self, model: str) -> str:
-        """What a cache of fits must have been saved for. Another release's objects may not be this one's."""
+        """What a cache of fits must have been saved for. Other code's objects may not be this code's."""
         return f"{self.model_folder(model).name} {versions()}"
 
     def _refit(self, model: str, progress: Progress) -> Fits:
         from epfcore.evaluate.backtest import backtest
 
+        stored = read_table(self.model_folder(model) / "forecasts.parquet")
         again = backtest(self.market, self.recipes[model], self.plan, progress)
-        folder, stored = self.model_folder(model), self.forecasts[model].to_numpy()
-        both = again.forecasts.merge(read_table(folder / "forecasts.parquet"), on=["time", "origin"])
-        gap = (both["forecast_x"] - both["forecast_y"]).abs().max()
-        if gap > 1e-4 * np.abs(stored).mean():
-            note = f"{REFITTED} Its explanations may differ from the stored forecasts by up to {gap:.3g}."
-            result = self.result(model)
-            notes = [*(old for old in result.notes if not old.startswith(REFITTED)), note]
-            with suppress(SpotlensError):
-                result.model_copy(update={"notes": notes}).save(folder / "result.json")
-        save_fits(folder / "fits.cache", dumps(again.fits), self.purpose(model))
+        self._cache(model, dumps(again.fits), compare(model, stored, again.forecasts))
         return again.fits
+
+    def _cache(self, model: str, fits: bytes, warning: str = "") -> None:
+        keep_verdict(self.model_folder(model), self.purpose(model), warning)
+        save_fits(self.model_folder(model) / "fits.cache", fits, self.purpose(model))
 
     def store(self, model: str, outcome: Outcome) -> None:
         write_folder(self.model_folder(model), outcome.files)
-        save_fits(self.model_folder(model) / "fits.cache", outcome.fits, self.purpose(model))
+        self._cache(model, outcome.fits)

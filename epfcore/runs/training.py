@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter
 from contextlib import closing, suppress
 
@@ -19,8 +20,21 @@ from epfcore.runs.status import Status
 from epfcore.runs.tasks import Finished, Task, cores, in_turn, on_cores
 
 
+def _warn_if_outdated(run: Run) -> None:
+    """The same work in the same folder is not done twice, unless the code has changed."""
+    stored = Run.open(run.folder)
+    same_work = (stored.fingerprint, stored.plan) == (run.fingerprint, run.plan)
+    if same_work and stored.models and stored.versions != run.versions:
+        logging.getLogger(__name__).warning(
+            "The earlier results in %s came from other code or libraries, so they are trained again and "
+            "replaced. Forecasts and scores may change.",
+            run.folder,
+        )
+
+
 def _unfinished(series: str, run: Run, suspect: str) -> list[Task]:
     run.check()
+    _warn_if_outdated(run)
     for model in filter(run.has, run.recipes):
         try:
             run.check(model)

@@ -1,11 +1,30 @@
-"""The releases that a forecast depends on."""
+"""The code and the releases that a forecast depends on."""
 
 import platform
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
-PACKAGES = ("spotlens", "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "lightgbm", "keras", "jax")
+from epfcore.runs.files import digest
+
+PACKAGES = (
+    *("spotlens", "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "lightgbm", "keras", "jax"),
+    *("xgboost", "xgboost-cpu", "numba", "flaml", "optuna", "stochtree", "PyWavelets", "holidays"),
+)
+BYSTANDERS = ("charts", "cli", "download", "explain", "explore", "reading", "report", "ui")
+"""The packages that no fit depends on: a change to a page must not cost a refit."""
+
+
+def code_digest(package: Path) -> str:
+    """Changes with the source that makes fits, but not with its place or its line endings."""
+    sources = {path.relative_to(package).as_posix(): path for path in package.rglob("[!.]*.py")}
+    names = sorted(name for name in sources if name.partition("/")[0] not in BYSTANDERS)
+    return digest(*names, *(sources[name].read_bytes().replace(b"\r\n", b"\n") for name in names))
+
+
+# Taken on import, so that it is of the code in memory even if the files change under a running app.
+CODE = code_digest(Path(__file__).parents[1])
 
 
 @cache
@@ -14,4 +33,4 @@ def versions() -> dict[str, str]:
     for package in PACKAGES:
         with suppress(PackageNotFoundError):
             found[package] = version(package)
-    return found
+    return found | {"code": CODE}

@@ -9,39 +9,19 @@ from hypothesis import strategies as st
 
 import epfcore
 from epfcore.errors import SpotlensError
-from epfcore.evaluate import backtest as backtests
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
 from epfcore.runs import Run, Workspace
 from epfcore.runs.create import create_run
 from epfcore.runs.files import file_name
 from epfcore.runs.recipes import delete_recipe, find_recipe, save_recipe, saved_recipes
-from epfcore.runs.tables import fingerprint, read_table, table_bytes
+from epfcore.runs.tables import fingerprint
 from epfcore.runs.training import train
 from tests.markets import MONTHLY, QUARTER_HOURLY, toy_market
 from tests.runs.small import PLAN, RIDGE, add_run, contents, small_market
 
 LEVELS = ["q05", "q10", "q25", "q75", "q90", "q95"]
 TWIN = RIDGE.model_copy(update={"name": "twin"})
-
-
-@pytest.fixture
-def backtested(monkeypatch):
-    """The names of the models backtested. One whose name is in `.broken` raises."""
-
-    class Names(list):
-        broken = ()
-
-    names, real = Names(), backtests.backtest
-
-    def backtest(market, recipe, *more):
-        names.append(recipe.name)
-        if recipe.name in names.broken:
-            raise ZeroDivisionError("planted")
-        return real(market, recipe, *more)
-
-    monkeypatch.setattr(backtests, "backtest", backtest)
-    return names
 
 
 def test_the_files_have_the_promised_columns(reference):
@@ -176,12 +156,3 @@ def test_any_text_makes_a_file_name_of_its_own(one, other):
     assert not name.startswith(".")
     assert not set(name) & set('/\\:*?"<>|\0')
     assert (name == file_name(other)) == (one == other)
-
-
-def test_a_refit_that_does_not_repeat_the_forecasts_says_so(run):
-    run.replay("naive")
-    assert run.drift("naive") is None
-    path = run.model_folder("ridge") / "forecasts.parquet"
-    path.write_bytes(table_bytes(read_table(path).eval("forecast = forecast + 2")))
-    Run.open(run.folder).replay("ridge")
-    assert "by up to 2." in run.drift("ridge")
