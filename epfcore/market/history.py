@@ -37,7 +37,7 @@ class Timeline:
         self.place = np.arange(length)
         """The track position of each of `times`."""
         if horizon.day_ahead:
-            self.place = np.asarray((wall - wall[0].normalize()) // pd.Timedelta(minutes=step.minutes))
+            self.place = step.since(wall[0].normalize(), wall)
             wall = pd.date_range(wall[0].normalize(), periods=self.place.max() + 1, freq=step.freq)
         self.wall = wall
         self.values = frame.groupby(self.place[: len(frame)]).mean().reindex(range(len(wall)))
@@ -62,7 +62,7 @@ class Timeline:
         step = self.market.step
         if not step.intraday:
             return np.arange(len(self.wall))
-        return np.asarray((self.wall - self.wall[0]) // pd.Timedelta(minutes=step.minutes))
+        return step.since(self.wall[0], self.wall)
 
     def history(self, origins: np.ndarray | list[int], settled: bool = False) -> History:
         """The view from each of `origins`. Only a `settled` one tells how its horizons turned out."""

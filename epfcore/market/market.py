@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import pandas as pd
@@ -14,6 +16,7 @@ from epfcore.market.step import Step
 
 PRICE = "price"
 Fill = Literal["linear", "shape", "carry"]
+_MOST_NAMED = 40
 
 
 def known_ahead_by_name(column: str) -> bool:
@@ -45,6 +48,10 @@ class Market:
     """How short gaps in a model's inputs are bridged."""
     source: Mapping[str, str] = field(default_factory=dict)
     """Where it came from: "attribution" and, for a download, "service" and "zone"."""
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each text column of the files, its 0/1 drivers: one for each value but the usual one."""
+    as_of: Mapping[str, str] = field(default_factory=dict)
+    """For a driver that is carried forward, such as a fuel's close, the time of its last value, in words."""
 
     def __post_init__(self) -> None:
         if PRICE not in self.frame or not self.frame[PRICE].notna().any():
@@ -53,9 +60,16 @@ class Market:
 
     def _require(self, names: Iterable[str]) -> None:
         for name in names:
-            if name not in self.drivers:
-                choice = f"Choose from: {', '.join(self.drivers)}." if self.drivers else "The data has none."
+            if name == PRICE or name not in self.frame:
+                some = ", ".join(self.drivers[:_MOST_NAMED]) + ", …" * (len(self.drivers) > _MOST_NAMED)
+                choice = f"Choose from: {some}." if some else "The data has none."
                 raise SpotlensError(f"There is no driver '{name}'. {choice}")
+
+    def _named(self, names: Iterable[str]) -> set[str]:
+        """The drivers that names stand for. A category stands for all of its 0/1 drivers."""
+        drivers = [driver for name in names for driver in self.categories.get(name, [name])]
+        self._require(drivers)
+        return set(drivers)
 
     @property
     def index(self) -> pd.DatetimeIndex:
@@ -71,7 +85,8 @@ class Market:
 
     @property
     def observed(self) -> tuple[str, ...]:
-        return tuple(column for column in self.drivers if column not in self.known_ahead)
+        ahead = set(self.known_ahead)
+        return tuple(column for column in self.drivers if column not in ahead)
 
     @property
     def timezone(self) -> str | None:
@@ -85,8 +100,12 @@ class Market:
     def label(self, column: str) -> str:
         """A column's name for people; no two columns share one."""
         label = self._readable(column)
-        rivals = [other for other in self.frame.columns if other != column and self._readable(other) == label]
-        return f"{label} ({column})" if rivals and column != PRICE else label
+        rivals = self._label_counts[label] - (column in self.frame)
+        return f"{label} ({column})" if rivals > 0 and column != PRICE else label
+
+    @cached_property
+    def _label_counts(self) -> Counter[str]:
+        return Counter(map(self._readable, self.frame.columns))
 
     def _readable(self, column: str) -> str:
         words = self.labels.get(column) or column.replace("_", " ").strip()
@@ -95,20 +114,29 @@ class Market:
     def unit_of(self, column: str) -> str:
         return self.unit if column == PRICE else self.units.get(column, "")
 
+    def last_known(self, column: str) -> str:
+        """When a column's last value is from, in words. Carrying a value forward makes it no newer."""
+        last = self.frame[column].last_valid_index()
+        return "" if last is None else self.as_of.get(column) or self.step.format(last)
+
     def with_roles(self, known_ahead: Iterable[str] = (), observed: Iterable[str] = ()) -> Market:
         """The same market with some drivers' roles changed."""
-        ahead, past = set(known_ahead), set(observed)
-        self._require(ahead | past)
+        ahead, past = self._named(known_ahead), self._named(observed)
         if both := ahead & past:
             raise SpotlensError(f"'{min(both)}' cannot be both known ahead and observed. Choose one.")
         chosen = (set(self.known_ahead) | ahead) - past
         return replace(self, known_ahead=tuple(name for name in self.drivers if name in chosen))
 
     def without(self, drivers: Iterable[str]) -> Market:
-        dropped = list(drivers)
-        self._require(dropped)
+        dropped = self._named(drivers)
         kept = tuple(name for name in self.known_ahead if name not in dropped)
-        return replace(self, frame=self.frame.drop(columns=dropped), known_ahead=kept)
+        categories = {
+            name: left
+            for name, columns in self.categories.items()
+            if (left := tuple(column for column in columns if column not in dropped))
+        }
+        frame = self.frame.drop(columns=list(dropped))
+        return replace(self, frame=frame, known_ahead=kept, categories=categories)
 
     def locate(self, time: str | pd.Timestamp) -> pd.Timestamp:
         """A time on this market's clock. Without an offset, a repeated hour means its first pass."""

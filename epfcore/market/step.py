@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
+from epfcore.market.weekdays import WeekdayMinutes
 
 DAY = 1440
 
@@ -21,6 +23,8 @@ class Step:
 
     minutes: int = 0
     months: int = 0
+    weekdays: bool = False
+    """The axis has Monday to Friday only, so that a week is five days. For steps of up to a day."""
 
     def __post_init__(self) -> None:
         fits_days = self.minutes > 0 and (DAY % self.minutes == 0 or self.minutes % DAY == 0)
@@ -44,8 +48,15 @@ class Step:
         return self.months * 365.25 / 12 + self.minutes / DAY
 
     @property
-    def freq(self) -> str:
+    def per_week(self) -> int:
+        """Intervals in a week, for steps of up to a day."""
+        return (5 if self.weekdays else 7) * self.per_day
+
+    @property
+    def freq(self) -> str | pd.DateOffset:
         """The pandas frequency."""
+        if self.weekdays:
+            return WeekdayMinutes(minutes=self.minutes) if self.intraday else "B"
         if self.months:
             return f"{self.months}MS"
         return f"{self.minutes}min" if self.intraday else f"{self.minutes // DAY}D"
@@ -54,18 +65,30 @@ class Step:
     def seasons(self) -> tuple[int, ...]:
         """The cycles that prices at this step usually have, in steps, shortest first."""
         if self.intraday:
-            return (self.per_day, 7 * self.per_day)
-        return (7,) if self.minutes == DAY else (max(2, round(365.25 / self.days)),)
+            return (self.per_day, self.per_week)
+        return (self.per_week,) if self.minutes == DAY else (max(2, round(365.25 / self.days)),)
 
     def steps_in(self, days: float) -> int:
         """How many steps cover so many days; at least one."""
-        return max(1, round(days / self.days))
+        share = 5 / 7 if self.weekdays and days >= 7 else 1
+        return max(1, round(share * days / self.days))
+
+    def since(self, start: pd.Timestamp, times: pd.DatetimeIndex) -> np.ndarray:
+        """How many steps each of some plain clock times lies after `start`, for steps of up to a day."""
+        steps = np.asarray((times - start) // pd.Timedelta(minutes=self.minutes))
+        if not self.weekdays:
+            return steps
+        monday = start.normalize() - pd.Timedelta(days=start.weekday())
+        return steps - 2 * self.per_day * np.asarray((times - monday).days // 7)
 
     def span(self, steps: float = 1) -> str:
         """So many steps in words: "15 minutes", "1 day", "2 years"."""
         if self.months:
             months = steps * self.months
             return _count(months / 12, "year") if months % 12 == 0 else _count(round(months, 1), "month")
+        if self.weekdays and steps >= self.per_week:
+            weeks = steps / self.per_week
+            return _count(weeks, "week") if weeks % 1 == 0 else _count(round(5 * weeks), "weekday")
         minutes = steps * self.minutes
         for size, unit in ((7 * DAY, "week"), (DAY, "day"), (60, "hour")):
             if minutes % size == 0:

@@ -13,6 +13,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.reading import quality, words
 from epfcore.reading.assemble import driver_name, layout_of
+from epfcore.reading.attribution import credited
 from epfcore.reading.blend import covering, onto
 from epfcore.reading.files import File
 from epfcore.reading.options import DEFAULTS, Question, ReadOptions, listed
@@ -90,5 +91,5 @@ def append(market: Market, files: Sequence[File], options: ReadOptions = DEFAULT
     for candidate, name in matched.items():
         series = replace(candidate.part.series, frame=candidate.values.to_frame(name))
         frame.update(onto(series, index, step, (PRICE, *market.known_ahead)))
-    longer = replace(market, frame=frame.loc[: frame.last_valid_index()])
+    longer = credited(replace(market, frame=frame.loc[: frame.last_valid_index()]), opened.credits)
     return quality.without_unpublished(longer) if options.drop_unpublished else longer

@@ -10,6 +10,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.reading import quality, words
 from epfcore.reading.assemble import assemble
+from epfcore.reading.attribution import credited
 from epfcore.reading.blend import in_zone, on_plain_clock, parse_step, resample
 from epfcore.reading.files import File
 from epfcore.reading.long import keep_chosen, key_columns, separate, values_of
@@ -135,7 +136,7 @@ def interpret(opened: Opened, options: ReadOptions = DEFAULTS) -> Reading:
     found = candidates(parts)
     periods = choose_price(found, options.price)
     notes += _notes_of(parts)
-    market = adjusted(assemble(periods, parts, options, notes), options)
+    market = adjusted(credited(assemble(periods, parts, options, notes), opened.credits), options)
     notes += [] if options.timezone else _zone_advice(market, periods[0].part)
     names = display_names(found)
     price = names[found.index(periods[0])]

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from epfcore.errors import SpotlensError
 from epfcore.reading import words
+from epfcore.reading.attribution import take_attribution
 from epfcore.reading.cells import each, kind, mostly, sample
 from epfcore.reading.dates import date_readings
 from epfcore.reading.files import File, unpack
@@ -37,6 +38,7 @@ class Opened:
     tables: list[Table]
     sheets: list[str]
     notes: list[str]
+    credits: Sequence[str] = ()
 
 
 def _dated(table: Table, grid: Grid) -> Table:
@@ -171,6 +173,7 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Opened:
             if skipped
             else SpotlensError(f"There is no sheet '{options.sheet}'. Choose from: {listed(sheets)}.")
         )
+    tables, credits = take_attribution(tables)
     stacked = [_without_repeated_headings(table) for table in stack_alike(tables)]
     notes = [f"Left out: {str(error).split('. ')[0]}." for error in skipped[:5]]
-    return Opened(stacked, list(dict.fromkeys(sheets)), notes)
+    return Opened(stacked, list(dict.fromkeys(sheets)), notes, credits)

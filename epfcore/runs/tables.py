@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pydantic import Field
 
 from epfcore.market import Fill, Market, Step
 from epfcore.runs.files import Stored, digest, reading
@@ -32,9 +33,28 @@ class Description(Stored, frozen=True):
     fill: Fill
     source: dict[str, str]
     span: str
+    weekdays: bool = False
+    categories: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    as_of: dict[str, str] = Field(default_factory=dict)
+
+    def encode(self) -> bytes:
+        """Optional fields are written only when set, since a run's fingerprint is made from this text."""
+        unset = {name for name in ("weekdays", "categories", "as_of") if not getattr(self, name)}
+        return self.model_dump_json(indent=2, exclude=unset).encode()
 
 
-_FIELDS = ("name", "unit", "known_ahead", "units", "labels", "country", "fill", "source")
+_FIELDS = (
+    "name",
+    "unit",
+    "known_ahead",
+    "units",
+    "labels",
+    "country",
+    "fill",
+    "source",
+    "categories",
+    "as_of",
+)
 
 
 def describe(market: Market) -> Description:
@@ -42,6 +62,7 @@ def describe(market: Market) -> Description:
     return Description(
         minutes=market.step.minutes,
         months=market.step.months,
+        weekdays=market.step.weekdays,
         span=f"{first:%d %b %Y} to {last:%d %b %Y}",
         **{name: getattr(market, name) for name in _FIELDS},
     )
@@ -107,7 +128,7 @@ def read_description(path: Path) -> Description:
 def read_market(path: Path) -> Market:
     about, table = read_description(path), read_table(path)
     with reading(path):
-        step = Step(about.minutes, about.months)
+        step = Step(about.minutes, about.months, about.weekdays)
         index = pd.DatetimeIndex(table.iloc[:, 0], freq=step.freq, name="time")
         frame = table.iloc[:, 1:].astype(float).set_axis(index)
         return Market(frame, step, **{name: getattr(about, name) for name in _FIELDS})
