@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epfcore.checks.limits import limit_note
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.rolling import Fits, begin, roll
 from epfcore.market import Market, Timeline
@@ -47,8 +48,10 @@ def backtest(market: Market, recipe: Recipe, plan: Plan, progress: Progress = si
     inside = (line.place[real] < schedule.end) & (forecasts["time"] <= market.priced.index[-1]).to_numpy()
     parts = _parts(fits, rows[row][inside], lead[inside])
     tables = gather_tables(fits.fits[-1][1])
+    bounded = limit_note(fits.limits(line, fits.origins[rows]), market.unit, plan.floor, plan.cap)
+    notes = [*fits.notes, *filter(None, [bounded])]
     seconds = time.perf_counter() - started
-    return Backtest(forecasts[inside].reset_index(drop=True), parts, seconds, list(fits.notes), tables, fits)
+    return Backtest(forecasts[inside].reset_index(drop=True), parts, seconds, notes, tables, fits)
 
 
 def _parts(fits: Fits, rows: np.ndarray, leads: np.ndarray) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epfcore.checks.limits import Limits
 from epfcore.evaluate.volatility import Signs, signs
 
 LEVELS = {"q05": 0.05, "q10": 0.10, "q25": 0.25, "q75": 0.75, "q90": 0.90, "q95": 0.95}
@@ -93,7 +94,12 @@ def _surplus(actual: np.ndarray, bounds: np.ndarray) -> np.ndarray:
 
 
 def quantiles(
-    forecast: np.ndarray, actual: np.ndarray, delay: int, per_day: int, slot: np.ndarray | None = None
+    forecast: np.ndarray,
+    actual: np.ndarray,
+    delay: int,
+    per_day: int,
+    slot: np.ndarray | None = None,
+    limits: Limits | None = None,
 ) -> np.ndarray:
     """The quantiles in LEVELS, as (origins, leads, 6), for forecasts given as (origins, leads), oldest first.
 
@@ -119,6 +125,8 @@ def quantiles(
         multiples = np.sort(_read(scaled[max(0, seen - memory) : seen], 1 / (1 + np.exp(-odds - shift))))
         size = sizes.predict(rows)
         bounds[rows] = forecast[rows, :, None] + multiples * size[..., (multiples > 0).astype(int)]
+        if limits is not None:  # here, or prices that rest on a limit would pull the levels inward
+            bounds[rows] = limits[rows].clip(bounds[rows])
         if rows.start >= delay:  # before that, the size was a guess
             scaled[rows] = error[rows] / np.where(error[rows] > 0, size[..., 1], size[..., 0])
     return bounds

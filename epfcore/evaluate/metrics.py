@@ -13,6 +13,9 @@ from epfcore.evaluate.intervals import BANDS, LEVELS
 NAIVE = "naive"
 _ROUNDING = 1e-9
 """Prices and errors below this are zero."""
+_SINGLE = 2e-7
+"""Forecasts are single precision, so an error of this share of the price is none."""
+NO_RMAE = "rMAE is blank: naive made no error in the test period, so there is nothing to divide by."
 
 
 def ratio(top: float, bottom: float) -> float:
@@ -22,6 +25,13 @@ def ratio(top: float, bottom: float) -> float:
 
 def mae(actual: np.ndarray, forecast: np.ndarray) -> float:
     return float(np.abs(actual - forecast).mean())
+
+
+def rmae(actual: np.ndarray, forecast: np.ndarray, naive: np.ndarray) -> float:
+    """NaN where naive is exact."""
+    yardstick = mae(actual, naive)
+    exact = yardstick < _ROUNDING + _SINGLE * np.abs(actual).mean()
+    return np.nan if exact else mae(actual, forecast) / yardstick
 
 
 def rmse(actual: np.ndarray, forecast: np.ndarray) -> float:
@@ -102,7 +112,10 @@ def _interval_scores(rows: pd.DataFrame, model: str) -> dict[str, float]:
 
 
 def leaderboard(forecasts: pd.DataFrame, seconds: Mapping[str, float]) -> pd.DataFrame:
-    """A row a model, lowest MAE first; `naive` wins ties. There is no rMAE until `naive` is in the table."""
+    """A row a model, lowest MAE first; `naive` wins ties. There is no rMAE until `naive` is in the table.
+
+    Where rMAE is blank, a last column, `note`, says why.
+    """
     rows = scored(forecasts)
     actual = rows["actual"].to_numpy(float)
     board = []
@@ -110,9 +123,15 @@ def leaderboard(forecasts: pd.DataFrame, seconds: Mapping[str, float]) -> pd.Dat
         forecast = rows[model].to_numpy(float)
         line = {"model": model, "MAE": mae(actual, forecast), "RMSE": rmse(actual, forecast)}
         if NAIVE in rows:
-            line["rMAE"] = ratio(mae(actual, forecast), mae(actual, rows[NAIVE].to_numpy(float)))
+            line["rMAE"] = rmae(actual, forecast, rows[NAIVE].to_numpy(float))
         line |= {name: score(actual, forecast) for name, score in _SCORES.items()}
         line["seconds"] = float(seconds.get(model, 0.0))
         line |= {"intervals": len(rows), "MAPE_zeros_left_out": int((np.abs(actual) < _ROUNDING).sum())}
         board.append(line | _interval_scores(rows, model))
-    return pd.DataFrame(board).sort_values("MAE", kind="stable", ignore_index=True)
+    table = pd.DataFrame(board).sort_values("MAE", kind="stable", ignore_index=True)
+    return table.assign(note=NO_RMAE) if NAIVE in rows and table["rMAE"].isna().any() else table
+
+
+def score_notes(scores: pd.DataFrame) -> list[str]:
+    """Why any score of a leaderboard, or of several, is blank."""
+    return list(scores["note"].dropna().unique()) if "note" in scores else []

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from datetime import date
 from typing import Literal
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator, model_validator
 
+from epfcore.checks.limits import Limit
 from epfcore.errors import SpotlensError
 from epfcore.market import Horizon, Market
 
@@ -29,6 +31,25 @@ class Plan(BaseModel):
     """By default each learner keeps its own schedule."""
     fundamentals: dict[str, str] = {}
     """Each driver's role in the power system; guessed from its name if none is given."""
+    floor: Limit = "auto"
+    cap: Limit = "auto"
+    """What bounds forecasts and ranges: a price, "none", or "auto" for one that the price keeps hitting."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stored_without_limits(cls, fields: object, info: ValidationInfo) -> object:
+        """A stored run that names no limits was scored without any, so it goes on without."""
+        stored = info.mode == "json" and isinstance(fields, dict)
+        return {"floor": "none", "cap": "none", **fields} if stored else fields  # type: ignore[dict-item]
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Plan:
+        prices = [limit for limit in (self.floor, self.cap) if not isinstance(limit, str)]
+        if not all(map(math.isfinite, prices)):
+            raise SpotlensError("A floor or a cap must be a price, auto or none.")
+        if len(prices) == 2 and prices[0] >= prices[1]:
+            raise SpotlensError(f"The floor, {prices[0]:g}, is not below the cap, {prices[1]:g}. Change one.")
+        return self
 
     @field_validator("horizon", mode="before")
     @classmethod

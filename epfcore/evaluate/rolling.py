@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from epfcore.checks.limits import Limits, limits_at
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.intervals import LEVELS, quantiles
 from epfcore.evaluate.plan import Plan
@@ -49,7 +50,7 @@ class Fits:
     targets: Mapping[str, np.ndarray] = field(default_factory=dict)
     """NaN for an origin whose horizon has not ended."""
     forecasts: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """The model's under "", each part's under its path. NaN for an origin that only trains."""
+    """The model's under "", before `limits`, each part's under its path. NaN if an origin only trains."""
     fits: tuple[tuple[int, Fit], ...] = ()
 
     def fit_at(self, origin: int) -> Fit:
@@ -60,14 +61,20 @@ class Fits:
         """The rows that were forecast."""
         return np.flatnonzero(~np.isnan(self.forecasts[""][:, 0]))
 
+    def limits(self, line: Timeline, origins: np.ndarray) -> Limits:
+        """The floor and the cap of the forecasts from `origins`."""
+        return limits_at(line.price, origins, line.market.step, self.plan.floor, self.plan.cap)
+
     def table(self, line: Timeline, rows: np.ndarray) -> pd.DataFrame:
         """The forecasts of some of the rows made, with their quantiles, one line for each real interval."""
         made, step, stride = self.made, line.market.step, self.schedule.stride
         made = made[made <= rows.max()]
-        origins, forecast = self.origins[made], self.forecasts[""][made]
+        origins = self.origins[made]
+        limits = self.limits(line, origins)
+        forecast = limits.clip(self.forecasts[""][made])
         per_day = max(1, step.per_day // stride)
         slot = (line.clock[origins] % step.per_day) * per_day // step.per_day
-        bands = quantiles(forecast, line.actual(origins), -(-line.width // stride), per_day, slot)
+        bands = quantiles(forecast, line.actual(origins), -(-line.width // stride), per_day, slot, limits)
         row, lead, real = line.intervals(self.origins[rows])
         times, place = line.times[real], np.searchsorted(made, rows)[row]
         columns = {

@@ -13,6 +13,8 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
+from epfcore.digits import without_noise
+
 _MOST_CELLS = 1_000_000
 """A larger table is slow to write and to open, and is left to its CSV file."""
 
@@ -49,7 +51,8 @@ def _add(book: Workbook, title: str, table: pd.DataFrame) -> None:
         words = [] if pd.api.types.is_numeric_dtype(column) else column.head(100).astype(str).str.len()
         sheet.set_column(place, place, min(max(10, len(heading), *words) + 2, 110))
         _write(sheet, 0, place, heading, bold)
-        for row, cell in enumerate(column.tolist(), 1):
+        cells = without_noise(column.to_numpy(float)) if pd.api.types.is_float_dtype(column) else column
+        for row, cell in enumerate(cells.tolist(), 1):
             _write(sheet, row, place, cell, time if timed else None)
     sheet.freeze_panes(1, 0)
 

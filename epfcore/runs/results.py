@@ -6,8 +6,10 @@ import logging
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from epfcore.digits import without_noise
 from epfcore.errors import SpotlensError
 from epfcore.progress import Progress, silent
 from epfcore.runs.files import Stored
@@ -78,15 +80,19 @@ def joined(forecasts: dict[str, pd.DataFrame], with_origin: bool) -> pd.DataFram
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """A table as CSV, with times in ISO 8601 and no text that a spreadsheet would take for a formula."""
+    """A table as CSV: times in ISO 8601, no float noise, no text that a spreadsheet would run."""
     shown = frame.rename(columns=_inert)
     for name, column in shown.items():
         if pd.api.types.is_datetime64_any_dtype(column):
             shown[name] = [time.isoformat() for time in column]
+        elif pd.api.types.is_float_dtype(column):
+            shown[name] = without_noise(column.to_numpy(float))
         elif not pd.api.types.is_numeric_dtype(column):
             shown[name] = column.map(_inert)
     return shown.to_csv(index=False, lineterminator="\n")
 
 
 def _inert(cell: object) -> object:
+    if isinstance(cell, float):
+        return float(without_noise(np.array(cell)))
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -49,8 +49,14 @@ def test_all_models_are_scored_on_the_same_rows():
 @pytest.mark.parametrize("price", [0.0, 7.0])
 def test_constant_prices_give_finite_scores_and_naive_wins_ties(price):
     scores = board(actual=[price] * 3, model=[price] * 3, naive=[price] * 3, off=[price + 1] * 3)
-    assert np.isfinite(scores.to_numpy(float)).all()
+    assert np.isfinite(scores.drop(columns=["rMAE", "note"]).to_numpy(float)).all()
     assert list(scores.index) == ["naive", "model", "off"]
+
+
+@pytest.mark.parametrize("price", [0.0, 59.72])
+def test_rmae_is_blank_with_the_reason_where_naive_is_exact(price):
+    scores = board(actual=[price] * 3, naive=[float(np.float32(price))] * 3, off=[price + 1] * 3)
+    assert scores["rMAE"].isna().all() and scores["note"].str.contains("naive made no error").all()
 
 
 def test_a_test_period_without_prices_is_refused():
