@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epfcore.explain.convergence import traced
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import Convergence, Draws, affordable, population, until_stable
+from epfcore.explain.sampling import Convergence, Draws, affordable, population
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
@@ -68,5 +69,5 @@ def morris(model: Explainable, /, *, progress: Progress = silent) -> Morris:
         return table[["mu_star", "sigma"]].sum().to_numpy()
 
     draws = Draws(draw, most, size + 1, progress, "Moving one input at a time")
-    table, convergence = until_stable(lambda count: _summary(draws.first(count)), totals, most, THRESHOLD)
+    table, convergence = traced(lambda count: _summary(draws.first(count)), totals, most, THRESHOLD)
     return Morris(table.set_axis([item.name for item in model.inputs]), convergence)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
+from epfcore.explain.convergence import traced
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import BATCH, Convergence, Draws, affordable, groups, population, until_stable
+from epfcore.explain.sampling import BATCH, Convergence, Draws, affordable, groups, population
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
@@ -61,7 +62,7 @@ def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permut
         return np.abs(means - means[0]).sum()
 
     draws = Draws(draw, most, count * len(players), progress, "Shuffling each input")
-    errors, convergence = until_stable(draws.first, totals, most, THRESHOLD)
+    errors, convergence = traced(draws.first, totals, most, THRESHOLD)
     rises = (errors[..., 1:] - errors[..., :1]).reshape(-1, len(players) - 1)
     table = pd.DataFrame({"rise": rises.mean(axis=0), "error": rises.std(axis=0) / np.sqrt(len(rises))})
     by_input = table[:size].set_axis([item.name for item in model.inputs])

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from epfcore.charts.explain.convergence import sampling_panel
 from epfcore.charts.explain.importance import colours_of, ranked
 from epfcore.charts.explain.pieces import MOST_BARS, bars, listed, stopped, with_room, wrapped
 from epfcore.charts.explain.subject import Subject
@@ -51,18 +52,10 @@ def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
 
 def ranking_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
     found = rankings(subject.overall, progress)
-    nouns = {"Shapley": "samples for each forecast", "Morris": "trajectories", "Permutation": "repeats"}
-    stops = [(method, stopped(stop, nouns[method])) for method, stop in found.convergence.items()]
-    spent = [method for method, stop in found.convergence.items() if stop and not stop.met]
-    sentence = "Sampling stops when the total stays within a threshold over two doublings of the sample. " + (
-        f"For {listing(spent)}, the budget ran out first: read close ranks as ties."
-        if spent
-        else "Every method got there."
-    )
     return [
         _side_by_side(subject, found.by_group, "group"),
         _side_by_side(subject, found.by_input, "input"),
-        Panel("Was the sampling enough?", sentence, table=pd.DataFrame(stops, columns=["Method", "Stopped"])),
+        sampling_panel(found.convergence),
     ]
 
 
