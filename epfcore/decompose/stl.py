@@ -49,6 +49,8 @@ class Mstl(Method):
     """A trend, a cycle for each of `periods` (longest first), and the rest."""
 
     periods: tuple[int, ...]
+    spans: tuple[tuple[int, int], ...] = ()
+    """Pairs of a period and the odd number of cycles that its shape is smoothed over, if not the default."""
 
     title = "Multi-seasonal STL"
     reversible = True
@@ -76,7 +78,9 @@ class Mstl(Method):
             which = turn % count
             rest = rest + seasonals[which]
             share = within(progress, turn / turns, (turn + 1) / turns)
-            trend, seasonals[which] = _stl(rest, self.periods[which], 11 + 4 * which, share)
+            period = self.periods[which]
+            span = dict(self.spans).get(period, 11 + 4 * which)
+            trend, seasonals[which] = _stl(rest, period, span, share)
             rest = rest - seasonals[which]
         return np.stack([trend, *seasonals[::-1], rest - trend])
 

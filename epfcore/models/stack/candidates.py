@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from epfcore.features import interval_table, lags
@@ -31,10 +33,14 @@ class Candidates:
 
     A piece of the price also gets the same piece of each driver and, live, the whole price's past: the next
     horizon's prices revise every piece, so what foretells the price foretells the piece.
+
+    As published, every driver is read from before the horizon, as the paper reads them from the day before.
     """
 
     def __init__(self, source: Source, setup: Setup) -> None:
         self.source, self.drivers, self.yearly = source, setup.drivers, setup.yearly
+        if setup.now.as_published:
+            self.drivers = tuple(replace(driver, ahead=False) for driver in self.drivers)
         self.pool = pool_for(source, setup)
         self.price = source.windows.parent if isinstance(source, Piece) else source
         self.splits: dict[Driver, Windows] = {}

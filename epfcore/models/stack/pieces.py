@@ -16,6 +16,8 @@ from epfcore.models.components import Component, Windows, window_length
 
 _LONGEST = 2100
 _FEW_WINDOWS = 2
+_SPANS = {12: 21, 24: 19, 84: 17, 168: 9}
+"""The seasonal windows of Beltrán et al., by the cycle's length in hours."""
 
 
 @dataclass(frozen=True)
@@ -74,4 +76,7 @@ def long_mstl(source: Source, setup: Setup) -> LongMstl:
     found = suggest_periods(source.series(setup.now), step, most=8)
     usable = [period for period in found if CYCLES * period <= _LONGEST or period == step.seasons[0]]
     strongest = suggest_periods(source.series(setup.now), step, most=4 + len(found) - len(usable))
-    return LongMstl(Mstl(tuple(period for period in strongest if period in usable)[-4:] or step.seasons[:1]))
+    periods = tuple(period for period in strongest if period in usable)[-4:] or step.seasons[:1]
+    hours = {period: round(24 * period * step.days, 3) for period in periods}
+    spans = tuple((period, span) for period in periods for h, span in _SPANS.items() if hours[period] == h)
+    return LongMstl(Mstl(periods, spans))
