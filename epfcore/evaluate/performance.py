@@ -10,9 +10,11 @@ import pandas as pd
 
 from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.metrics import NAIVE, mae, ratio
+from epfcore.models.stack.fits import FROM_FIRST, FROM_SECOND
 
 UNCORRECTED = "Before correction"
 _ACTUAL, _BELOW = " (actual)", " / "
+_REPEATS = (FROM_FIRST, FROM_SECOND)
 
 
 def densest(values: np.ndarray, share: float = 0.95) -> tuple[float, float]:
@@ -73,6 +75,7 @@ def parts_of(comparison: Comparison, model: str, table: pd.DataFrame) -> list[Pa
     """The model itself, then each part in `table` that has something to be scored against."""
     rows = comparison.rows
     table = table.loc[rows.index].drop(columns=UNCORRECTED + _ACTUAL, errors="ignore")
+    table = table[[name for name in table if not name.removesuffix(_ACTUAL).endswith(_REPEATS)]]
     table = table.rename(columns=lambda name: name.removeprefix(UNCORRECTED + _BELOW))
     names = [name for name in table if not name.endswith(_ACTUAL)]
     aims = {"": (rows["actual"], mae(rows["actual"].to_numpy(), rows[NAIVE].to_numpy()))}

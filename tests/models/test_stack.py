@@ -24,7 +24,7 @@ from epfcore.models.stack.elimination import (
 )
 from epfcore.models.stack.folds import Days
 from epfcore.models.stack.kinds import FIRST_LEVEL, TREES, TREND, Kind
-from epfcore.models.stack.levels import Fold, Upper, bagged_weights
+from epfcore.models.stack.levels import Fold, Upper, bootstrap_weights
 from epfcore.models.stack.pieces import Tails
 from epfcore.models.statistical.pool import Care
 from tests.markets import MONTHLY, toy_market
@@ -116,11 +116,11 @@ def test_folds_go_forward_begin_at_midnight_and_train_only_on_ended_horizons():
 def test_bagged_weights_are_non_negative_sum_to_one_and_find_the_planted_blend():
     forecasts = np.random.default_rng(0).normal(size=(960, 3))
     days = np.arange(960) // 24
-    found = bagged_weights(forecasts, forecasts @ [0.7, 0.3, 0] + 2, days, 20, 0)
-    assert [*found.weights, found.bias] == pytest.approx([0.7, 0.3, 0, 2], abs=1e-3)
-    weights = bagged_weights(forecasts, forecasts @ [2, 1.5, -3], days, 20, 0).weights
+    found = bootstrap_weights(forecasts, forecasts @ [0.7, 0.3, 0] + 2, days, 20, 0)
+    assert found.mean(axis=0) == pytest.approx([0.7, 0.3, 0, 2], abs=1e-3)
+    weights = bootstrap_weights(forecasts, forecasts @ [2, 1.5, -3], days, 20, 0)[:, :-1]
     assert weights.min() >= 0
-    assert weights.sum() == pytest.approx(1)
+    assert weights.sum(axis=1) == pytest.approx(1)
 
 
 def test_the_upper_levels_lean_on_the_member_that_is_right():

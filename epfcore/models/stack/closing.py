@@ -48,6 +48,9 @@ class Beside(Fit):
     def cost(self) -> float:
         return self.inner.cost + self.reads_others * self.others.cost
 
+    def complete(self, inputs: Inputs) -> Inputs:
+        return self.inner.complete(self._given(inputs))
+
     def predict(self, inputs: Inputs) -> np.ndarray:
         return self.inner.predict(self._given(inputs))
 

@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping
 from epfcore.models.base import Model, Sample, Setup, Tables
 from epfcore.models.combiners import Group
 from epfcore.models.stack.budget import Budget
+from epfcore.models.stack.fits import StackFit
 from epfcore.models.stack.folds import Days
-from epfcore.models.stack.levels import Fold, Members, StackFit, Upper
+from epfcore.models.stack.levels import Fold, Members, Upper
 
 
 class Stacker:
@@ -16,7 +17,7 @@ class Stacker:
 
     def __init__(self, target: str, setup: Setup) -> None:
         self.target, self.seed, self.every = target, setup.seed, setup.every(56)
-        self.budget, self.days = Budget.of(setup), Days.of(setup.now)
+        self.budget, self.days, self.unit = Budget.of(setup), Days.of(setup.now), setup.now.unit()
 
     def __call__(
         self,
@@ -41,7 +42,7 @@ class Stacker:
         if upper is None or sample.now - upper.made_at >= self.every:
             sample.pulse("training the upper levels of the stack")
             upper = Upper.learn(Fold.join(held), self.days, self.budget, self.seed, sample.now, upper)
-        return StackFit(self.target, first_level(sample, members), upper, held, shown)
+        return StackFit(self.target, first_level(sample, members), upper, held, shown, self.unit)
 
 
 class Stacking(Group):

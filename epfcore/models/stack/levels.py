@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from epfcore.features.inputs import Inputs
-from epfcore.models.base import Fit, Sample, Tables
+from epfcore.models.base import Fit, Sample
 from epfcore.models.stack.budget import Budget
 from epfcore.models.stack.data import Data
 from epfcore.models.stack.folds import Days
@@ -50,10 +50,10 @@ class Fold:
         return cls(*(np.concatenate([getattr(f, name) for f in folds]) for name in cls.__annotations__))
 
 
-def bagged_weights(
+def bootstrap_weights(
     forecasts: np.ndarray, actual: np.ndarray, days: np.ndarray, bags: int, seed: int
-) -> Weights:
-    """Constrained least squares with an intercept, averaged over bootstrap samples of whole days."""
+) -> np.ndarray:
+    """Constrained least squares on bootstrap samples of whole days: a row of weights each, intercept last."""
     rng, days = np.random.default_rng(seed), np.unique(days, return_inverse=True)[1]
     found = []
     for _ in range(bags):
@@ -61,7 +61,11 @@ def bagged_weights(
         errors = np.repeat(forecasts - actual[:, None], drawn[days], axis=0)
         weights = constrained(errors - errors.mean(axis=0), np.zeros(len(errors))).weights
         found.append(np.append(weights, -errors.mean(axis=0) @ weights))
-    mean = np.mean(found, axis=0)
+    return np.array(found)
+
+
+def _mean_of(bags: np.ndarray) -> Weights:
+    mean = bags.mean(axis=0)
     return Weights(mean[:-1], float(mean[-1]))
 
 
@@ -80,7 +84,8 @@ class Upper:
     spread: float
     unit: float
     learners: Mapping[str, Any]
-    weights: Weights
+    bags: np.ndarray
+    """Level 3's weights and intercept in each bootstrap sample."""
     settings: Mapping[str, Settings]
     errors: np.ndarray
     """Out of fold, on the same rows: of each member, each learner of level 2, and level 3."""
@@ -107,12 +112,16 @@ class Upper:
         unseen = np.vstack([_each(second(train), data.x[check]) for train, check in folds])
         seen = slice(-len(unseen), None)
         tamed, labels = data.tamed().y[seen], days.label(origins)[seen]
-        weights = bagged_weights(unseen, tamed, labels, 5 + data.scaled(100), seed)
-        # An intercept from a few days is mostly noise.
-        weights = Weights(weights.weights, weights.bias * len(set(labels)) / (len(set(labels)) + 100))
+        bags = bootstrap_weights(unseen, tamed, labels, data.scaled(600), seed)
+        bags[:, -1] *= len(set(labels)) / (len(set(labels)) + 100)  # from a few days it is mostly noise
         first = (held.forecasts - mean[..., None]).reshape(len(y), -1)[seen] / unit
-        errors = unit * np.abs(np.column_stack([first, unseen, weights(unseen)]) - y[seen, None]).mean(axis=0)
-        return cls(spread, unit, second(slice(None)), weights, settings, errors, now)
+        every = np.column_stack([first, unseen, _mean_of(bags)(unseen)])
+        errors = unit * np.abs(every - y[seen, None]).mean(axis=0)
+        return cls(spread, unit, second(slice(None)), bags, settings, errors, now)
+
+    @cached_property
+    def weights(self) -> Weights:
+        return _mean_of(self.bags)
 
     def second(self, forecasts: np.ndarray) -> np.ndarray:
         """From the first level's forecasts to the second's, each with its members on the last axis."""
@@ -125,67 +134,3 @@ class Upper:
 
 def _each(learners: Mapping[str, Any], x: np.ndarray) -> np.ndarray:
     return np.column_stack([learner.predict(x) for learner in learners.values()]).astype(float)
-
-
-@dataclass(eq=False)
-class SecondLevel(Fit):
-    stack: StackFit
-    number: int
-
-    def __post_init__(self) -> None:
-        self.target, self.uses = self.stack.target, self.stack.uses
-
-    @property
-    def cost(self) -> float:
-        return self.stack.cost
-
-    def predict(self, inputs: Inputs) -> np.ndarray:
-        return self.stack.upper.second(self.stack.members.forecasts(inputs))[..., self.number]
-
-
-@dataclass(eq=False)
-class StackFit(Fit):
-    """Its own forecast is that of level 3."""
-
-    target: str
-    members: Members
-    upper: Upper
-    held: tuple[Fold, ...]
-    shown: Tables = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.uses = tuple(dict.fromkeys(item for fit in self.members.fits.values() for item in fit.uses))
-
-    @property
-    def cost(self) -> float:
-        return 1 + sum(fit.cost for fit in self.members.fits.values())
-
-    @property
-    def parts(self) -> Mapping[str, Fit]:
-        first = {f"Level 1: {name}": fit for name, fit in self.members.fits.items()}
-        return first | {
-            f"Level 2: {name}": SecondLevel(self, k) for k, name in enumerate(self.upper.learners)
-        }
-
-    def predict(self, inputs: Inputs) -> np.ndarray:
-        return self.upper.third(self.upper.second(self.members.forecasts(inputs)))
-
-    def unfold(self, inputs: Inputs) -> dict[str, np.ndarray]:
-        first = self.members.forecasts(inputs)
-        second = self.upper.second(first)
-        found = dict(
-            zip(self.parts, np.moveaxis(np.concatenate([first, second], axis=-1), -1, 0), strict=True)
-        )
-        for name, fit in self.members.fits.items():
-            found |= {f"Level 1: {name} / {path}": x for path, x in fit._unfold_parts(inputs).items()}
-        return {"": self.upper.third(second)} | found
-
-    def tables(self) -> Tables:
-        first, second = list(self.members.fits), list(self.upper.learners)
-        levels = {
-            "Level": [1] * len(first) + [2] * len(second) + [3],
-            "Learner": [*first, *second, "Bagged constrained least squares"],
-            "MAE": self.upper.errors,
-        }
-        weights = {"Member": [f"Level 2: {name}" for name in second], "Weight": self.upper.weights.weights}
-        return self.shown | {"Stack levels": pd.DataFrame(levels), "Latest weights": pd.DataFrame(weights)}

@@ -18,8 +18,9 @@ from epfcore.models.stack.automl import AutoMl
 from epfcore.models.stack.candidates import pool_for
 from epfcore.models.stack.combiner import Stacker
 from epfcore.models.stack.elimination import squared_weights
+from epfcore.models.stack.fits import StackFit
 from epfcore.models.stack.kinds import FIRST_LEVEL, TREND
-from epfcore.models.stack.levels import Fold, Members, StackFit
+from epfcore.models.stack.levels import Fold, Members
 from epfcore.models.stack.pieces import Piece
 from epfcore.models.stack.selecting import Choice, Selecting
 from epfcore.models.stack.table import Table, TableFit
@@ -60,7 +61,7 @@ class Statistical(Model):
 
     def fit(self, sample: Sample, previous: Consensus | None) -> Consensus:
         members = tuple(self.pool.input(name) for name in self.pool.names)
-        return Consensus(self.source.name, members, {"Statistical models": self.pool.table})
+        return Consensus(self.source.name, members, self.pool.tables())
 
 
 @dataclass(frozen=True, eq=False)

@@ -120,7 +120,7 @@ class Selecting(Model):
             sample.pulse(f"{name}: tuning {title[0].lower()}{title[1:]}")
             settings[title] = kind.tune(train, check, self.budget.trials)
         columns = tuple(offered[number] for number in best.columns)
-        shown = {"Statistical models": self.candidates.pool.table} | _tables(rounds, best, columns, settings)
+        shown = self.candidates.pool.tables() | _tables(rounds, best, columns, settings)
         return Choice(columns, level, settings, shown)
 
 

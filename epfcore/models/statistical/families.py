@@ -45,5 +45,9 @@ class Windowed:
     def learn(cls, family: str, series: np.ndarray, shape: Shape, sizes: Sequence[int]) -> Windowed:
         return cls(tuple(FAMILIES[family](series[-size:], shape) for size in sizes))
 
+    def each(self, windows: np.ndarray) -> np.ndarray:
+        """(origins, steps, training windows)"""
+        return np.stack([estimate(windows) for estimate in self.estimates], axis=-1)
+
     def __call__(self, windows: np.ndarray) -> np.ndarray:
-        return interquartile_mean(np.stack([estimate(windows) for estimate in self.estimates], axis=-1))
+        return interquartile_mean(self.each(windows))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +12,9 @@ from epfcore.features.calendar import lead_block
 from epfcore.features.inputs import Blocks, Input, Inputs, by_lead
 from epfcore.features.sources import Source
 from epfcore.market import History
-from epfcore.models.base import Setup
+from epfcore.models.base import Setup, Tables
 from epfcore.models.learners.naive import Naive, NaiveFit
-from epfcore.models.statistical import combinations, modes
+from epfcore.models.statistical import combinations, modes, trials
 from epfcore.models.statistical.families import FAMILIES, Windowed
 from epfcore.models.statistical.shape import Forecaster, Shape, block_means
 from epfcore.models.statistical.spikes import SpikeFilter
@@ -59,7 +59,10 @@ class Pool:
         self.names = (*FAMILIES, *self.second)
         self._estimates = {0: self._estimate(series, setup)}
         trial = trial[:: -(-held * now.width // 3000)]
-        self._validate(trial, self._yardstick(trial, setup, min(period, source.reach)))
+        actual = source.target(trial)
+        yardstick = np.abs(actual - self._yardstick(trial, setup, min(period, source.reach))).mean() + 1e-9
+        self._trials = self._try_windows(trial, actual, yardstick, len(series) // self.grain)
+        self._validate(trial, actual, yardstick)
 
     def _shape(self, setup: Setup, known: int, period: int) -> Shape:
         grain, step = self.grain, setup.now.step
@@ -72,13 +75,16 @@ class Pool:
         stride = steps if setup.now.horizon.day_ahead else 1
         return Shape(length, steps, seasons, stride, self.care.rounds, setup.seed)
 
-    def _estimate(self, series: np.ndarray, setup: Setup | None = None) -> dict[str, Forecaster]:
+    def _sizes(self, known: int) -> list[int]:
         """Windows of one to six months, as far as the history and the cycles' lengths allow."""
         month = min(max(self.month // self.grain, 2 * self.shape.length + self.shape.steps), 1500)
-        series = block_means(series, self.grain)[-_WINDOWS * month :]
+        return sorted({min(month * count, known) for count in range(1, _WINDOWS + 1)})
+
+    def _estimate(self, series: np.ndarray, setup: Setup | None = None) -> dict[str, Forecaster]:
+        sizes = self._sizes(len(series) // self.grain)
+        series = block_means(series, self.grain)[-sizes[-1] :]
         if self.filter:
             series = self.filter(series[None], len(series) // 50)[0]
-        sizes = sorted({min(month * count, len(series)) for count in range(1, _WINDOWS + 1)})
         found: dict[str, Forecaster] = {}
         for name in self.names:
             if setup:
@@ -97,9 +103,18 @@ class Pool:
         naive, (lead, block) = Naive(self.source, setup), lead_block(trial)
         return NaiveFit("", naive.items).predict(Inputs(naive.inputs(trial) | {lead: block}, lead))
 
-    def _validate(self, trial: History, repeated: np.ndarray) -> None:
-        forecasts, actual = self._forecasts(trial).reshape(-1, len(self.names)), self.source.target(trial)
-        yardstick = np.abs(actual - repeated).mean() + 1e-9
+    def _try_windows(self, trial: History, actual: np.ndarray, yardstick: float, known: int) -> Tables:
+        member = self._estimates[0][trials.EXAMPLE]
+        assert isinstance(member, Windowed)
+        names = [trials.length_in_words(size * self.grain, trial.step) for size in self._sizes(known)]
+        days = trial.times()[:: self.width].normalize().to_numpy()
+        return trials.Trial(self._run(trial, member.each), actual, days, yardstick).tables(names)
+
+    def tables(self) -> Tables:
+        return {"Statistical models": self.table} | self._trials
+
+    def _validate(self, trial: History, actual: np.ndarray, yardstick: float) -> None:
+        forecasts = self._forecasts(trial).reshape(-1, len(self.names))
         mase = np.abs(forecasts - actual.reshape(-1, 1)).mean(axis=0) / yardstick
         kept = (mase <= 1) | (mase.argsort(kind="stable").argsort() < _FEWEST_KEPT)
         kept |= np.isin(self.names, list(self.second))
@@ -127,19 +142,27 @@ class Pool:
             self._estimates[era] = self._estimate(self.source.series(then))
         return self._estimates[era]
 
-    def _forecasts(self, history: History) -> np.ndarray:
-        """(origins, leads, members). No forecast may stray further from its window than that is wide."""
+    def _run(self, history: History, forecast: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """(origins, leads, forecasts). None may stray further from its window than that is wide."""
         windows = block_means(self.source.recent(history, self.shape.length * self.grain), self.grain)
         low, high = windows.min(axis=1)[:, None, None], windows.max(axis=1)[:, None, None]
-        windows = self.filter(windows) if self.filter else windows
-        eras = np.maximum(history.origins - self.first, 0) // self.renew
-        found = np.empty((len(history), self.shape.steps, len(self.names)))
-        for era in np.unique(eras):
-            rows = eras == era
-            members = self._estimates_for(int(era), history[rows]).values()
-            found[rows] = np.stack([member(windows[rows]) for member in members], axis=-1)
+        found = forecast(self.filter(windows) if self.filter else windows)
         found = np.clip(np.nan_to_num(found), 2 * low - high, 2 * high - low)
         return found.repeat(self.grain, axis=1)[:, : self.width]
+
+    def _forecasts(self, history: History) -> np.ndarray:
+        """(origins, leads, members)"""
+        eras = np.maximum(history.origins - self.first, 0) // self.renew
+
+        def by_era(windows: np.ndarray) -> np.ndarray:
+            found = np.empty((len(history), self.shape.steps, len(self.names)))
+            for era in np.unique(eras):
+                rows = eras == era
+                members = self._estimates_for(int(era), history[rows]).values()
+                found[rows] = np.stack([member(windows[rows]) for member in members], axis=-1)
+            return found
+
+        return self._run(history, by_era)
 
     def input(self, name: str) -> Input:
         return self.source.input(f"forecast by {name}")
