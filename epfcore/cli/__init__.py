@@ -12,6 +12,7 @@ from importlib import import_module
 from epfcore.cli.parser import parse
 from epfcore.cli.say import saying_warnings
 from epfcore.errors import SpotlensError
+from epfcore.runs.held import HeldError, is_held
 
 MODULES = {
     "app": "app",
@@ -42,7 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except OSError as error:
         place = error.filename or "the output"
-        print(f"spotlens: {place}: {error.strerror or error}. Check the path and the disk.", file=sys.stderr)
+        fault = f"{place}: {error.strerror or error}. Check the path and the disk."
+        print(f"spotlens: {HeldError(place) if is_held(error) else fault}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("spotlens: interrupted. Whatever had finished is kept.", file=sys.stderr)

@@ -11,13 +11,16 @@ from typing import Any
 from epfcore.errors import SpotlensError
 from epfcore.runs.results import Outcome, compute
 from epfcore.runs.tasks import KILLED, Busy, Finished, Task
+from epfcore.runs.versions import CODE
 
 CONNECT_SECONDS = 10
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def _compute_alone(*arguments: Any) -> Outcome:
+def _compute_alone(code: str, *arguments: Any) -> Outcome:
     """Random seeds belong to a process, so a worker's threads must take turns to repeat a local result."""
+    if code != CODE:
+        return Outcome(failure="A Dask worker has other code of Spotlens. Update it, and start it again.")
     with _ONE_AT_A_TIME:
         return compute(*arguments)
 
@@ -56,7 +59,7 @@ def on_cluster(tasks: Sequence[Task], address: str, report: Busy) -> Finished:
                 workers = len(client.nthreads())
                 while waiting and len(busy) < 2 * max(workers, 1):
                     task = waiting.popleft()
-                    busy[client.submit(_compute_alone, *task.arguments(), pure=False)] = task
+                    busy[client.submit(_compute_alone, CODE, *task.arguments(), pure=False)] = task
                 report(list(busy.values())[:workers])
                 with suppress(TimeoutError), client.as_current():
                     wait(list(busy), timeout=1, return_when="FIRST_COMPLETED")

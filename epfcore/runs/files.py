@@ -16,6 +16,7 @@ from typing import Self
 from pydantic import BaseModel
 
 from epfcore.errors import SpotlensError
+from epfcore.runs.held import HeldError, is_held, move, patiently
 
 FORMAT = 1
 PARTIAL = ".partial-"
@@ -42,7 +43,7 @@ class Stored(BaseModel, frozen=True):
     @classmethod
     def load(cls, path: Path) -> Self:
         with reading(path):
-            return cls.parse(path.read_bytes())
+            return cls.parse(patiently(path.read_bytes, path))
 
     def encode(self) -> bytes:
         return self.model_dump_json(indent=2).encode()
@@ -56,9 +57,11 @@ def reading(path: Path) -> Iterator[None]:
     """Turn whatever a broken file makes a parser raise into a refusal."""
     try:
         yield
-    except DamagedError:
+    except (DamagedError, HeldError):
         raise
     except Exception as error:
+        if isinstance(error, PermissionError):  # it may be sound, so it must not be made again
+            raise HeldError(path) from error
         fault = "damaged" if path.exists() else "missing"
         raise DamagedError(f"{path} is {fault}. Restore it from a copy, or make it again.") from error
 
@@ -71,6 +74,8 @@ def writing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
     except OSError as error:
+        if is_held(error):
+            raise HeldError(path) from error
         raise SpotlensError(
             f"Could not write {path}: {error.strerror or error}. Check that the disk has room and the "
             "folder may be written to, then try again. What was saved before is unharmed."
@@ -90,7 +95,7 @@ def _write_through(path: Path, content: bytes) -> None:
 def write_file(path: Path, content: bytes) -> None:
     with writing(path) as scratch:
         _write_through(scratch, content)
-        scratch.replace(path)
+        move(scratch, path)
 
 
 def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
@@ -98,7 +103,7 @@ def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
     with writing(path) as scratch:
         for name, content in files.items():
             _write_through(scratch / name, content)
-        scratch.rename(path)
+        move(scratch, path)
 
 
 def discard(path: Path) -> None:
@@ -113,7 +118,7 @@ def remove(path: Path) -> None:
     """Delete a file or folder so that no part of it is ever seen without the rest."""
     if path.exists():
         with writing(path) as scratch:
-            path.rename(scratch)
+            move(path, scratch, held=path)
 
 
 def digest(*parts: str | bytes) -> str:

@@ -19,6 +19,7 @@ from filelock import FileLock
 from epfcore.errors import SpotlensError
 from epfcore.paths import workspace_folder
 from epfcore.runs.files import write_file, writing
+from epfcore.runs.held import move
 
 SIZE = 32
 
@@ -32,7 +33,7 @@ def _key() -> bytes:
         if not path.is_file() or path.stat().st_size != SIZE:
             with os.fdopen(os.open(scratch, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:
                 file.write(secrets.token_bytes(SIZE))
-            scratch.replace(path)
+            move(scratch, path)
         return path.read_bytes()
 
 

@@ -52,8 +52,9 @@ class Meter:
         self.status = self.status.but(share=done / total, doing=doing, seconds_left=(total - done) * pace)
         self.progress(self.status.share, doing)
         if now - self.written > 0.5:
-            self.written = now
             self.save()
+            # While another program holds the file each try is slow, and must not crowd out the training.
+            self.written = now + 10 * (time.monotonic() - now)
 
     def save(self, **changes: object) -> None:
         """A status that cannot be written is no reason to stop: a dead process reads as failed anyway."""

@@ -11,6 +11,7 @@ import psutil
 from pydantic import Field
 
 from epfcore.runs.files import DamagedError, Stored
+from epfcore.runs.held import HeldError
 
 State = Literal["queued", "running", "finished", "failed", "cancelled", "damaged"]
 STOPPED = "Training stopped before it was done: its process was ended, or ran out of memory or disk space."
@@ -29,6 +30,8 @@ class Status(Stored, frozen=True):
     pid: int = 0
     born: float = 0.0
     """Seconds from the machine's start to the process's, which tells it from a later one with its number."""
+    started: float = 0.0
+    """The same by the clock. Correcting the clock moves this on Linux and `born` on Windows, but not both."""
 
     @property
     def active(self) -> bool:
@@ -38,7 +41,8 @@ class Status(Stored, frozen=True):
         """The process that this status speaks for, if it is alive."""
         try:
             process = psutil.Process(self.pid)
-            same = self.pid and abs(_born(process) - self.born) < 2
+            gaps = (_born(process) - self.born, process.create_time() - self.started)
+            same = self.pid and min(map(abs, gaps)) < 2
             return process if same and process.status() != psutil.STATUS_ZOMBIE else None
         except (psutil.Error, ValueError):
             return None
@@ -49,9 +53,8 @@ class Status(Stored, frozen=True):
     def owned_by(self, state: State, pid: int | None = None) -> Status:
         """A fresh start by a process, this one by default."""
         process = psutil.Process(pid or os.getpid())
-        return Status(
-            state=state, model=self.model, queued_at=time.time(), pid=process.pid, born=_born(process)
-        )
+        fresh = Status(state=state, model=self.model, queued_at=time.time())
+        return fresh.but(pid=process.pid, born=_born(process), started=process.create_time())
 
 
 def _born(process: psutil.Process) -> float:
@@ -69,4 +72,6 @@ def read_status(folder: Path) -> Status:
             return latest if latest != status else status.but(state="failed", doing=STOPPED)
     except DamagedError:
         return Status(state="failed", doing=STOPPED)
+    except HeldError as error:
+        return Status(state="failed", doing=str(error))
     return status

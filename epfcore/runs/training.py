@@ -13,6 +13,7 @@ from epfcore.runs.batch import Batch
 from epfcore.runs.cluster import on_cluster
 from epfcore.runs.create import publish
 from epfcore.runs.files import DamagedError, remove, write_file
+from epfcore.runs.held import HeldError
 from epfcore.runs.meter import Meter
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import Run
@@ -71,11 +72,15 @@ def _useful(run: Run) -> bool:
     return any(map(run.has, [model for model in run.recipes if model != "naive"] or ["naive"]))
 
 
-def _close(run: Run, failures: dict[str, str]) -> None:
-    publish(run)
-    Status(state="finished" if _useful(run) else "failed", share=1, failures=failures).save(
-        run.folder / "status.json"
-    )
+def _close(run: Run, failures: dict[str, str]) -> list[HeldError]:
+    """Publish a series. A file that is held open is handed back, so that it stops no other series."""
+    status = Status(state="finished" if _useful(run) else "failed", share=1, failures=failures)
+    try:
+        publish(run)
+        status.save(run.folder / "status.json")
+    except HeldError as error:
+        return [error]
+    return []
 
 
 def _survey(job: Run | Batch, suspect: str) -> tuple[dict[str, list[Task]], dict[str, str]]:
@@ -96,8 +101,7 @@ def _work(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | 
     failures: dict[str, dict[str, str]] = {series: {} for series in lacking}
     tasks = [task for some in lacking.values() for task in some]
     left = Counter(task.series for task in tasks)
-    for series in failures.keys() - left.keys():
-        _close(job.runs[series], {})
+    held = [error for series in failures.keys() - left.keys() for error in _close(job.runs[series], {})]
     meter.weights = _weights(tasks)
     meter.say("Starting")
     with closing(_dispatch(job, meter, workers, scheduler)) as finished:
@@ -110,9 +114,12 @@ def _work(job: Run | Batch, meter: Meter, workers: int | None, scheduler: str | 
             meter.after(task)
             left[task.series] -= 1
             if not left[task.series]:
-                _close(task.run, failures[task.series])
+                held += _close(task.run, failures[task.series])
             elif task.run is job and Run.open(job.folder).settings.results == task.run.settings.results:
-                publish(task.run)
+                with suppress(HeldError):  # it is tried again after the last model
+                    publish(task.run)
+    if held:
+        raise SpotlensError(f"{held[0]} The models are trained, and will not need training again.")
     return problems
 
 

@@ -8,7 +8,9 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import psutil
 from filelock import FileLock
@@ -23,23 +25,38 @@ SCHEDULER = "SPOTLENS_SCHEDULER"
 """The environment variable that sends the app's training to a Dask cluster."""
 
 
+def _windows_flags(*names: str) -> int:
+    return sum(getattr(subprocess, name, 0) for name in names)
+
+
+def _spawn(folder: Path, log: BinaryIO) -> subprocess.Popen[bytes]:
+    """A process that neither Ctrl-C nor closing the app's terminal can reach."""
+    spawn = partial(
+        subprocess.Popen,
+        [sys.executable, "-m", MODULE, str(folder)],
+        cwd=Path(__file__).resolve().parents[2],
+        env=os.environ | {"SPOTLENS_HOME": str(workspace_folder().resolve())},
+        stdin=subprocess.PIPE,
+        stdout=log,
+        stderr=log,
+        start_new_session=True,
+    )
+    # Windows ends every process on a console that is closed, so the worker gets a hidden one of its own.
+    apart = _windows_flags("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
+    try:
+        return spawn(creationflags=apart | _windows_flags("CREATE_BREAKAWAY_FROM_JOB"))
+    except PermissionError:  # some terminals keep their processes in a job, and let none leave it
+        return spawn(creationflags=apart)
+
+
 def start(folder: Path) -> None:
     """Queue what a run or batch lacks. This is also how a failed or cancelled one is retried."""
-    folder, home = folder.resolve(), workspace_folder().resolve()
+    folder = folder.resolve()
     with writing(folder / "worker.log"), FileLock(folder.parent / ".start.lock"):
         if (status := read_status(folder)).active:
             return
         with (folder / "worker.log").open("wb") as log:
-            worker = subprocess.Popen(
-                [sys.executable, "-m", MODULE, str(folder)],
-                cwd=Path(__file__).resolve().parents[2],
-                env=os.environ | {"SPOTLENS_HOME": str(home)},
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            worker = _spawn(folder, log)
         try:
             status.owned_by("queued", worker.pid).save(folder / "status.json")
         except SpotlensError:

@@ -16,6 +16,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.paths import workspace_folder
 from epfcore.runs.files import PARTIAL, DamagedError, Stored, digest, discard, remove, write_file, writing
+from epfcore.runs.held import HeldError, move
 from epfcore.runs.status import Status, read_status
 from epfcore.runs.tables import Description, market_bytes, read_description, read_market, values_digest
 from epfcore.runs.worker import cancel
@@ -66,7 +67,7 @@ class Workspace:
         found: dict[str, Description | None] = {}
         for path in sorted(self.folder.glob("markets/*.parquet"), key=_changed, reverse=True):
             found[path.stem] = None
-            with suppress(DamagedError):
+            with suppress(DamagedError, HeldError):
                 found[path.stem] = read_description(path)
         return found
 
@@ -87,7 +88,7 @@ class Workspace:
                 discard(leftover)
         with writing(folder) as scratch:
             build(scratch)
-            scratch.rename(folder)
+            move(scratch, folder)
         return folder
 
     def entries(self) -> list[Entry]:
@@ -135,7 +136,7 @@ class Workspace:
     def _choices(self) -> dict[str, str]:
         try:
             return Choices.load(self.folder / "choices.json").last
-        except DamagedError:
+        except (DamagedError, HeldError):
             return {}
 
 
