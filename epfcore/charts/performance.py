@@ -86,8 +86,13 @@ def spread_panel(comparison: Comparison, parts: list[Part]) -> Panel:
         lines.append((_label(part), part.mae, low, high, *scaled))
     names = [f"{score}{end}" for score in ("MAE", "MASE") for end in ("", ", 95% from", ", 95% to")]
     table, whole = pd.DataFrame(lines, columns=["Series", *names]), parts[0]
-    sentence = (
-        f"MASE is the error over that of the naive rule: {whole.name} has {percent(whole.mase)} of it on "
-        f"the price. The ranges are the shortest that hold 95% of {_period(comparison)}s."
+    rule = (
+        "the day before, or the week before on Mondays" if comparison.horizon.day_ahead else "the last price"
     )
+    sentence = (
+        f"MASE is the error over that of repeating {rule}: {whole.name} has {percent(whole.mase)} of it."
+    )
+    if len(table) > 1:
+        sentence += " A cycle is held against its last period, a trend or remainder against its last value."
+    sentence += f" The ranges are the shortest that hold 95% of {_period(comparison)}s."
     return Panel("MAE and MASE", sentence, table=rounded(table))

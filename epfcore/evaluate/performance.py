@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from epfcore.evaluate.comparison import Comparison, clock
-from epfcore.evaluate.metrics import NAIVE, mae, ratio
+from epfcore.evaluate.metrics import ratio
+from epfcore.evaluate.yardstick import naive_mae
 from epfcore.models.stack.fits import FROM_FIRST, FROM_SECOND
 
 UNCORRECTED = "Before correction"
@@ -35,7 +36,7 @@ class Part:
     aim: str
     """The component that it forecasts; empty for the price."""
     naive_mae: float
-    """The MAE of `naive`'s rule on that aim; NaN where the test period is too short to apply the rule."""
+    """The MAE of the naive rule for that aim; NaN where the test period is too short to apply the rule."""
     member: bool
     """It has no parts of its own."""
 
@@ -58,19 +59,6 @@ class Part:
         return _BELOW.join(filter(None, [above, own.partition(": ")[0] * own.startswith("Level ")]))
 
 
-def _naive_mae(comparison: Comparison, actual: pd.Series) -> float:
-    """`naive`'s rule on a component: the similar day for day-ahead, else the value before the origin."""
-    rows = comparison.rows
-    if comparison.horizon.day_ahead:
-        times = clock(rows["time"])
-        known = actual.groupby(times).mean()
-        naive = known.reindex(times - pd.to_timedelta(np.where(times.weekday.isin([0, 5, 6]), 7, 1), "D"))
-    else:
-        places = comparison.market.index.get_indexer(pd.DatetimeIndex(rows["time"]))
-        naive = actual.groupby(places).last().reindex(places - comparison.leads[rows.index].to_numpy())
-    return float((actual - naive.to_numpy()).abs().mean())
-
-
 def parts_of(comparison: Comparison, model: str, table: pd.DataFrame) -> list[Part]:
     """The model itself, then each part in `table` that has something to be scored against."""
     rows = comparison.rows
@@ -78,7 +66,7 @@ def parts_of(comparison: Comparison, model: str, table: pd.DataFrame) -> list[Pa
     table = table[[name for name in table if not name.removesuffix(_ACTUAL).endswith(_REPEATS)]]
     table = table.rename(columns=lambda name: name.removeprefix(UNCORRECTED + _BELOW))
     names = [name for name in table if not name.endswith(_ACTUAL)]
-    aims = {"": (rows["actual"], mae(rows["actual"].to_numpy(), rows[NAIVE].to_numpy()))}
+    aims = {"": (rows["actual"], naive_mae(comparison, "", rows["actual"]))}
     parts = [Part(model, rows[model], rows["actual"], "", aims[""][1], member=False)]
     for name in names:
         path = name.split(_BELOW)
@@ -87,7 +75,7 @@ def parts_of(comparison: Comparison, model: str, table: pd.DataFrame) -> list[Pa
         same = (aim for aim, (values, _) in aims.items() if np.allclose(values, actual, equal_nan=True))
         aim = next(same, name)
         if aim not in aims:
-            aims[aim] = (actual, _naive_mae(comparison, actual))
+            aims[aim] = (actual, naive_mae(comparison, aim, actual))
         member = name != UNCORRECTED and not any(other.startswith(name + _BELOW) for other in names)
         parts.append(Part(name, table[name], actual, aim, aims[aim][1], member))
     return [part for part in parts if len(part.error)]

@@ -60,7 +60,7 @@ def test_an_unknown_table_shows_as_a_table(title):
 
 
 def test_members_levels_and_the_correction_are_scored():
-    comparison = planted({"naive": lambda rows: 10.0, "stack": lambda rows: 1.0})
+    comparison = planted({"naive": lambda rows: 10.0, "stack": lambda rows: 1.0}, steps=1)
     price, swing = comparison.forecasts["actual"], np.resize([1, -1], len(comparison.forecasts))
     members = {
         "Level 1: Ridge": price + 3 * swing,

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from epfcore.evaluate.performance import clustered_correlation, components, daily_errors, densest, parts_of
 from tests.comparisons import planted
+from tests.markets import toy_market
 
 
 def test_the_highest_density_interval_is_the_shortest():
@@ -37,12 +40,39 @@ def test_each_part_is_scored_against_its_own_aim():
     assert daily_errors(comparison, parts[3]).tolist() == pytest.approx([3] * 57)
 
 
-def test_day_ahead_a_components_yardstick_is_the_similar_day():
-    comparison = planted({"naive": 1, "hybrid": 1})
-    times = comparison.forecasts["time"].dt.tz_localize(None)
-    day = (times.dt.normalize() - times.min()).dt.days.astype(float)
-    trend = parts_of(comparison, "hybrid", pd.DataFrame({"Trend": day + 1, "Trend (actual)": day}))[1]
-    assert trend.naive_mae == pytest.approx((3 * 7 + 4 * 1) / 7, abs=0.25)
+def rising(steps):
+    """Five whole weeks of forecasts, from a Monday, with a price that rises by 1 an hour."""
+    market = toy_market(periods=24 * 44, start="2023-12-30")
+    market = replace(market, frame=market.frame.assign(price=np.arange(24.0 * 44)))
+    comparison = planted({"naive": 1, "hybrid": 1}, market, steps)
+    rows = comparison.forecasts
+    return replace(comparison, forecasts=rows[rows.get("origin", rows["time"]) >= "2024-01-08"])
+
+
+@pytest.mark.parametrize(
+    ("steps", "name", "hours_back"),
+    [
+        (None, "Trend", 12.5),
+        (None, "Remainder", 12.5),
+        (None, "Cycle of 12 hours", 18),
+        (None, "Cycle of 84 hours", 84),
+        (None, "Weekly cycle", 168),
+        (None, "Variation", (4 * 168 + 30 * 24) / 34),
+        (3, "Trend", 2),
+        (3, "Daily cycle", 24),
+    ],
+)
+def test_a_components_yardstick_is_the_papers_rule_for_its_kind(steps, name, hours_back):
+    comparison = rising(steps)
+    twice = 2 * comparison.forecasts["actual"]
+    part = parts_of(comparison, "hybrid", pd.DataFrame({name: twice + 1, f"{name} (actual)": twice}))[1]
+    assert part.naive_mae == pytest.approx(2 * hours_back, abs=0.02)
+
+
+def test_day_ahead_the_prices_yardstick_goes_back_a_week_on_mondays_alone():
+    assert (
+        parts_of(rising(None), "hybrid", pd.DataFrame(index=range(9999)))[0].naive_mae == (168 + 6 * 24) / 7
+    )
 
 
 def test_the_correlogram_puts_like_members_side_by_side():
