@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from epfcore.charts import verdicts
+from epfcore.charts.bootstrap import intervals_panel
 from epfcore.charts.forecasts import against_price, curve, dots
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import p_text, rounded
@@ -200,4 +201,4 @@ def audit_panels(checked: Audit) -> list[Panel]:
     if checked.obstacle:
         return [Panel("Audit", checked.obstacle)]
     first, *others = (check.panel(checked) for check in CHECKS.values())
-    return [first, worst_panel(checked), *others, tests_panel(checked)]
+    return [first, worst_panel(checked), *others, intervals_panel(checked), tests_panel(checked)]

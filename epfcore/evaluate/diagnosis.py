@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epfcore.evaluate import audit
+from epfcore.evaluate import audit, bootstrap
 from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.significance import diebold_mariano, losses
 
@@ -34,6 +34,10 @@ class Audit:
     @cached_property
     def line(self) -> audit.Line:
         return audit.linearity(self.actual, self.forecast)
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        return bootstrap.intervals(self.actual, self.forecast, 2 * self.first_known)
 
     @cached_property
     def normality(self) -> list[audit.Finding]:

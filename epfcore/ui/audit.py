@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from epfcore.charts.audit import CHECKS, tests_panel, worst, worst_panel
+from epfcore.charts.bootstrap import intervals_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import amount
 from epfcore.evaluate.diagnosis import Audit
@@ -68,7 +69,7 @@ def audit_view(run: Run, model: str) -> None:
     _overview(checked)
     view = pick_view([*CHECKS, _TESTS], "audit_view")
     if view == _TESTS:
-        show(tests_panel(checked))
+        show(intervals_panel(checked), tests_panel(checked))
     elif view == "Outliers":
         _bad_forecasts(run, checked, CHECKS[view].panel(checked))
     else:
