@@ -18,6 +18,8 @@ from epfcore.evaluate.metrics import NAIVE
 
 _TITLE = "What is the forecast worth?"
 _PER_MWH = {"mwh": 1, "kwh": 1000}
+_ONE_DAY = 0.2
+"""The share of all profit from which a single day is worth a word."""
 
 
 def money(unit: str) -> tuple[str, float]:
@@ -37,6 +39,19 @@ def _worth(comparison: Comparison, battery: Battery, totals: pd.Series, perfect:
     if best == NAIVE:
         return sentence + " No model adds anything to the yardstick." * (len(totals) > 1)
     return f"{sentence} That is {amount(totals[best] - totals[NAIVE], currency)} more than on naive's."
+
+
+def _one_good_day(profit: pd.DataFrame, best: str, currency: str) -> str:
+    """Says so where a single day makes much of the profit, and if it picks the winner."""
+    day, total = profit[best].idxmax(), profit[best].sum()
+    if total <= 0 or profit.loc[day, best] / total < max(_ONE_DAY, 3 / len(profit)):
+        return ""
+    rest = profit.drop(day).sum()
+    still = "still " * (rest.idxmax() == best)
+    return (
+        f" {day:%d %b %Y} alone made {percent(profit.loc[day, best] / total)} of its profit; without that "
+        f"day, {rest.idxmax()} {still}earns most ({amount(rest.max(), currency)})."
+    )
 
 
 def battery_panels(comparison: Comparison, battery: Battery, trading: Trading) -> list[Panel]:
@@ -73,6 +88,7 @@ def battery_panels(comparison: Comparison, battery: Battery, trading: Trading) -
         f"The most that {best} left behind in a day was {amount(missed.max(), currency)}, on "
         f"{missed.idxmax():%d %b %Y}."
     )
+    gap += _one_good_day(profit, best, currency)
     planned = "once a day" if comparison.horizon.day_ahead else f"again every {comparison.step.noun}"
     rules = (
         f"The battery plans {planned}, starts and ends each day empty, and is settled at the actual prices, "

@@ -2,42 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from epfcore.charts.forecasts import line_of
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import listing
+from epfcore.charts.prose import level_with, listing, percent
 from epfcore.charts.style import amount, finish, text, with_unit
-from epfcore.evaluate.breakdown import breakdowns
-from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.breakdown import breakdowns, groupings
+from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.metrics import NAIVE
 
 _PLACES = {
     "hour": "at {}",
-    "weekday": "on {}s",
+    "weekday": "on {}",
     "month": "in {}",
     "price level": "at prices {}",
     "time ahead": "{} ahead",
 }
 _MOST_BARS = 8
+_DECIDES = 0.75
+"""One day decides a group if its average miss falls below this share of itself without that day."""
+
+
+def _where(name: str, groups: Iterable[object]) -> str:
+    return _PLACES[name].format(listing([f"{group}{'s' * (name == 'weekday')}" for group in groups], 4))
 
 
 def _sentence(name: str, table: pd.DataFrame, model: str, unit: str) -> str:
-    errors, place = table[model], _PLACES[name].format
-    sentence = (
-        f"The average miss of {model} is largest {place(errors.idxmax())} ({amount(errors.max(), unit)}) "
-        f"and smallest {place(errors.idxmin())} ({amount(errors.min())})."
+    errors = table[model]
+    largest, smallest = (
+        _where(name, level_with(errors, end, amount)) for end in (errors.max(), errors.min())
     )
+    sentence = (
+        f"The average miss of {model} is largest {largest} ({amount(errors.max(), unit)}) "
+        f"and smallest {smallest} ({amount(errors.min())})."
+    )
+    if largest == smallest:
+        sentence = f"The average miss of {model} is {amount(errors.max(), unit)} throughout."
     worse = table.index[errors > table[NAIVE]]
-    return sentence + f" It does worse than naive {listing(map(place, worse), 4)}." * bool(len(worse))
+    if len(worse) == len(table):
+        return f"{sentence} It does worse than naive throughout."
+    return sentence + f" It does worse than naive {_where(name, worse)}." * bool(len(worse))
+
+
+def _one_bad_day(comparison: Comparison, model: str, name: str, groups: pd.Categorical) -> str:
+    """Says so where a single day, or longer step, is what puts the largest group on top."""
+    sizes, days = comparison.errors[model].abs(), clock(comparison.rows["time"]).normalize()
+    means = sizes.groupby(groups, observed=True).mean()
+    top = means.idxmax()
+    by_day = sizes[groups == top].groupby(days[groups == top]).sum()
+    kept = days != by_day.idxmax()
+    rest = sizes[kept].groupby(groups[kept], observed=True).mean()
+    if top not in rest or rest.idxmax() == top or rest[top] >= _DECIDES * means[top]:
+        return ""
+    day = f"{by_day.idxmax():{'%B %Y' if comparison.step.months else '%a %d %b %Y'}}"
+    return (
+        f" {day} alone makes {percent(by_day.max() / by_day.sum())} of the largest; without it, the miss is "
+        f"largest {_where(name, [rest.idxmax()])} ({amount(rest.max())})."
+    )
 
 
 def breakdown_panels(comparison: Comparison, models: Sequence[str]) -> list[Panel]:
     """The sentences are about the best of `models`."""
-    best, panels = min(models, key=comparison.ranked.index), []
+    best, groups, panels = min(models, key=comparison.ranked.index), groupings(comparison), []
     for name, table in breakdowns(comparison).items():
         figure = go.Figure()
         for model in models:
@@ -58,7 +88,8 @@ def breakdown_panels(comparison: Comparison, models: Sequence[str]) -> list[Pane
             showlegend=True,
         )
         numbers = table.rename_axis(f"MAE by {name}").reset_index()
-        panels.append(
-            Panel(f"Errors by {name}", _sentence(name, table, best, comparison.unit), figure, numbers)
-        )
+        sentence = _sentence(name, table, best, comparison.unit)
+        sentence += _one_bad_day(comparison, best, name, groups[name])
+        sentence += comparison.pooled_note * (name != "time ahead")
+        panels.append(Panel(f"Errors by {name}", sentence, figure, numbers))
     return panels

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from epfcore.charts.forecasts import Days, band, curve, during, line_of, price_curve
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import p_clause, p_text, percent, rounded
+from epfcore.charts.prose import level_with, listing, p_clause, p_text, percent, rounded
 from epfcore.charts.style import BLUE, GREEN, ORANGE, amount, finish, with_unit
 from epfcore.evaluate.breakdown import groupings
 from epfcore.evaluate.comparison import Comparison, clock
@@ -58,7 +58,7 @@ def coverage_panel(comparison: Comparison, model: str) -> Panel:
     sharpest = (
         f"Pinball loss, which rewards narrow and honest intervals, is lowest for {board['pinball'].idxmin()}."
     )
-    sentence = " ".join([*sentences, sharpest])
+    sentence = " ".join([*sentences, sharpest]) + comparison.pooled_note
     return Panel("Do the intervals hold?", sentence, table=table, tone="good" if all(sound) else "warning")
 
 
@@ -82,6 +82,14 @@ def band_panel(comparison: Comparison, model: str, days: Days) -> Panel:
     return Panel(title, sentence + comparison.series_note, figure)
 
 
+def _range(held: pd.Series) -> str:
+    whole = "{:.0f}%".format
+    if whole(held.min()) == whole(held.max()):
+        return f"{whole(held.min())} of prices throughout"
+    low, high = (listing(level_with(held, end, whole), 3) for end in (held.min(), held.max()))
+    return f"from {whole(held.min())} of prices ({low}) to {whole(held.max())} ({high})"
+
+
 def evenness_panels(comparison: Comparison, model: str) -> list[Panel]:
     """Coverage that is right on average can still be wrong at the peak, or for a whole month."""
     hits = pd.DataFrame(
@@ -99,10 +107,9 @@ def evenness_panels(comparison: Comparison, model: str) -> list[Panel]:
                 x=list(table.index), y=table[column], name=column, line_color=colour, yhoverformat=".1f"
             )
             figure.add_hline(level, line={"color": colour, "dash": "dot", "width": 1})
-        held = table["80% interval"]
         sentence = (
-            f"The 80% interval of {model} held from {held.min():.0f}% of prices ({held.idxmin()}) to "
-            f"{held.max():.0f}% ({held.idxmax()}). The dotted lines are the promises."
+            f"The 80% interval of {model} held {_range(table['80% interval'])}. The dotted lines are the "
+            f"promises.{comparison.pooled_note * (name != 'time ahead')}"
         )
         finish(figure, name.capitalize(), "Prices inside (%)", 320).update_xaxes(type="category", nticks=13)
         panels.append(

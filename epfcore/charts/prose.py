@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
+
+from epfcore.market import Step
+
+_DUST = 1e-9
 
 
 def listing(names: Iterable[object], most: int = 5) -> str:
@@ -21,8 +25,23 @@ def counted(number: int, noun: str) -> str:
 
 
 def percent(share: float) -> str:
-    """With a decimal where rounding would hide a small share."""
-    return f"{share:,.1%}" if 0 < abs(share) < 0.095 else f"{share:,.0%}"
+    """Never rounded to none or all of something, unless it is that."""
+    if _DUST < share < 0.0005:
+        return "under 0.1%"
+    if 0.9995 <= share < 1 - _DUST:
+        return "over 99.9%"
+    return f"{share:z,.1%}" if _DUST < abs(share) < 0.095 or 0.995 <= share < 0.9995 else f"{share:z,.0%}"
+
+
+def dates(times: pd.Series | pd.DatetimeIndex, step: Step) -> str:
+    """The first and last day, or month."""
+    form = "%B %Y" if step.months else "%d %b %Y"
+    return " to ".join(dict.fromkeys(time.strftime(form).lstrip("0") for time in (times.min(), times.max())))
+
+
+def level_with(values: pd.Series, value: float, shown: Callable[[float], str]) -> list[object]:
+    """The names of all values that read like `value`: a sentence must not single out one of a tie."""
+    return [name for name, each in values.items() if shown(each) == shown(value)]
 
 
 def p_text(p: float) -> str:

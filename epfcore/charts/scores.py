@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import counted, listing, p_clause, percent, rounded
+from epfcore.charts.prose import counted, dates, listing, p_clause, percent, rounded
 from epfcore.charts.style import amount, finish, model_colours, text, with_unit
 from epfcore.evaluate.comparison import Comparison
 from epfcore.evaluate.metrics import NAIVE, ratio
@@ -46,6 +46,7 @@ def verdict(comparison: Comparison) -> Panel:
     ranked, behind = comparison.ranked, behind_naive(comparison)
     best, title = ranked[0], "Which model is best?"
     miss = f"misses the price by {amount(comparison.board['MAE'].iloc[0], comparison.unit)} on average"
+    miss += f", {comparison.reach}" * (comparison.overlap > 1)
     mark = "As published, with later prices in view: " * comparison.as_published
     if not behind and best == NAIVE:
         return Panel(title, f"{mark}This run holds only naive, the yardstick, which {miss}.")
@@ -64,9 +65,7 @@ def verdict(comparison: Comparison) -> Panel:
 def tested_on(comparison: Comparison) -> str:
     """The test period in words."""
     step, times = comparison.step, comparison.rows["time"]
-    form = "%B %Y" if step.months else "%d %b %Y"
-    span = " to ".join(dict.fromkeys(time.strftime(form).lstrip("0") for time in (times.min(), times.max())))
-    return f"{counted(times.nunique(), step.noun)} ({span}), forecast {comparison.horizon.describe(step)}"
+    return f"{counted(times.nunique(), step.noun)} ({dates(times, step)}), forecast {comparison.reach}"
 
 
 def _percentage_note(comparison: Comparison) -> str:
@@ -124,4 +123,8 @@ def error_panel(comparison: Comparison) -> Panel:
         else f"but {by_squares} leads when large misses count more (RMSE)."
     )
     axis = with_unit("Mean absolute error", comparison.unit)
-    return Panel("Average miss", sentence, model_bars(comparison, errors, [*map(amount, errors)], axis))
+    return Panel(
+        "Average miss",
+        sentence + comparison.pooled_note,
+        model_bars(comparison, errors, [*map(amount, errors)], axis),
+    )

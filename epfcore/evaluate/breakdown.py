@@ -21,6 +21,17 @@ def _levels(prices: pd.Series) -> tuple[np.ndarray, list[str]]:
     return np.searchsorted(cuts, prices), [f"up to {words[0]}", *middle, f"above {words[-1]}"]
 
 
+def _months(times: pd.DatetimeIndex) -> tuple[np.ndarray, list[str]]:
+    """A month of which the test has under half is named by its days, lest they pass for all of it."""
+    codes, months = pd.factorize(times.to_period("M"), sort=True)
+    names = []
+    for code, month in enumerate(months):
+        days = np.unique(times.day[codes == code])
+        ends = "–".join(map(str, np.unique(days[[0, -1]])))
+        names.append(f"{ends} " * (len(days) < month.days_in_month / 2) + month.strftime("%b %Y"))
+    return codes, names
+
+
 def groupings(comparison: Comparison) -> dict[str, pd.Categorical]:
     """Each scored row's group, for the groupings that split this run."""
     step, rows, times = comparison.step, comparison.rows, clock(comparison.rows["time"])
@@ -30,8 +41,7 @@ def groupings(comparison: Comparison) -> dict[str, pd.Categorical]:
     if step.days <= 1:
         found["weekday"] = (times.weekday, list(calendar.day_name))
     if step.intraday:
-        months, starts = pd.factorize(times.to_period("M"), sort=True)
-        found["month"] = (months, [start.strftime("%b %Y") for start in starts])
+        found["month"] = _months(times)
     else:
         found["month"] = (times.month - 1, list(calendar.month_name)[1:])
     found["price level"] = _levels(rows["actual"])

@@ -64,6 +64,25 @@ class Comparison:
         """Says which forecasts `series` holds, where there is a choice."""
         return f" Shown: the forecasts made {self.step.span(self.ahead)} ahead." * (self.overlap > 1)
 
+    @property
+    def reach(self) -> str:
+        """How far ahead the scored forecasts were made: "day-ahead", "1 to 12 months ahead"."""
+        if self.overlap == 1:
+            return self.horizon.describe(self.step)
+        count, unit = self.step.span().split()
+        far = (
+            f"{self.overlap * self.step.months} months"
+            if unit.startswith("month")
+            else self.step.span(self.overlap)
+        )
+        alike = far.rstrip("s").endswith(unit.rstrip("s"))
+        return f"{count if alike else self.step.span()} to {far} ahead"
+
+    @property
+    def pooled_note(self) -> str:
+        """Says that a figure is of all steps of the horizon, where there are several."""
+        return f" Counted: all forecasts, {self.reach}." * (self.overlap > 1)
+
     @cached_property
     def board(self) -> pd.DataFrame:
         """The leaderboard, by model."""
