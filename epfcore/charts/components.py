@@ -7,11 +7,15 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import counted, percent
+from epfcore.charts.prose import counted, dates, percent
 from epfcore.charts.style import ACTUAL, CATEGORIES, YELLOW, amount, finish, text, thin
 from epfcore.decompose.series import Decomposition
+from epfcore.explore.components import SPIKES, during, without_spikes
+from epfcore.market.spikes import ordinary
 
 ROW, POINTS = 125, 2400
+_OVERLAP = 0.05
+"""How far a component's own variance may be from its share before that needs a word."""
 EVERYTHING = slice(None)
 OFF_CHART = " Spikes run off the chart; double-click it to see them."
 
@@ -35,12 +39,12 @@ def line(values: pd.Series, name: str, colour: str) -> dict[str, object]:
     }
 
 
-def frame_bulk(figure: go.Figure, ordinary: tuple[float, float] | None, drawn: np.ndarray) -> str:
-    """Open the chart on the `ordinary` range if what is `drawn` goes far beyond it, and say so."""
-    if ordinary is None or np.nanmax(drawn) - np.nanmin(drawn) < 2 * (ordinary[1] - ordinary[0]):
+def frame_bulk(figure: go.Figure, ends: tuple[float, float] | None, drawn: np.ndarray) -> str:
+    """Open the chart between the ordinary `ends` if what is `drawn` goes far beyond them, and say so."""
+    if ends is None or np.nanmax(drawn) - np.nanmin(drawn) < 2 * (ends[1] - ends[0]):
         return ""
-    margin = 0.03 * (ordinary[1] - ordinary[0])
-    figure.update_layout(yaxis_range=[ordinary[0] - margin, ordinary[1] + margin])
+    margin = 0.03 * (ends[1] - ends[0])
+    figure.update_layout(yaxis_range=[ends[0] - margin, ends[1] + margin])
     return OFF_CHART
 
 
@@ -49,8 +53,9 @@ def _colours(found: Decomposition) -> list[str]:
     return [wheel[number % len(wheel)] for number in range(len(found.parts.columns))]
 
 
-def components_panel(found: Decomposition, shown: slice = EVERYTHING) -> Panel:
-    """The series above its components, on one time axis. `shown` picks rows by position."""
+def components_panel(whole: Decomposition, shown: slice = EVERYTHING) -> Panel:
+    """The series above its components, and their shares, in the rows that `shown` picks by position."""
+    found = during(whole, shown)
     series = found.series
     rows = [(series.label, series.values, ACTUAL)] + [
         (name, found.parts[name], colour) for name, colour in zip(found.parts, _colours(found), strict=True)
@@ -58,7 +63,7 @@ def components_panel(found: Decomposition, shown: slice = EVERYTHING) -> Panel:
     traces, titles, axes = [], [], {}
     for number, (name, values, colour) in enumerate(rows):
         top, suffix = 1 - number / len(rows), str(number + 1) if number else ""
-        traces.append(line(values.iloc[shown], name, colour) | {"yaxis": f"y{suffix}"})
+        traces.append(line(values, name, colour) | {"yaxis": f"y{suffix}"})
         domain = [max(top - 1 / len(rows), 0), top - 0.24 / len(rows)]
         axes[f"yaxis{suffix}"] = {
             "domain": domain,
@@ -66,7 +71,9 @@ def components_panel(found: Decomposition, shown: slice = EVERYTHING) -> Panel:
             "nticks": 6,
             "zeroline": False,
         }
-        share = f"  {percent(found.shares[name])} of the variance" if number and not series.constant else ""
+        share = (
+            f"  {percent(found.shares[name])} of the variance shown" if number and not series.constant else ""
+        )
         place = {
             "x": 0,
             "y": domain[1],
@@ -83,15 +90,22 @@ def components_panel(found: Decomposition, shown: slice = EVERYTHING) -> Panel:
     }
     figure = go.Figure(traces, layout | axes | {"hovermode": "x unified", "hoversubplots": "axis"})
     finish(figure, height=ROW * len(rows) + 50).update_layout(margin_t=5)
-    return Panel(f"{series.label} and its components", _sentence(found), figure)
+    return Panel(f"{series.label} and its components ({found.method.title})", _sentence(found), figure)
 
 
 def _sentence(found: Decomposition) -> str:
     series, shares = found.series, found.shares.sort_values(ascending=False)
+    if series.values.isna().all():
+        return f"{series.label} has no values in the span shown."
     if series.constant:
-        return f"{series.label} never moves from {amount(series.values.mean(), series.unit)}."
+        return (
+            f"{series.label} never moves from {amount(series.values.mean(), series.unit)} in the span shown."
+        )
     first, second = (f"“{name}” ({percent(shares[name])})" for name in shares.index[:2])
-    sentence = f"The largest share of the variance is in {first}, then {second}. All add up to the top row."
+    sentence = (
+        f"In the span shown ({dates(series.clock, series.step)}), the largest share of the variance is in "
+        f"{first}, then {second}. All add up to the top row."
+    )
     if gaps := int(series.values.isna().sum()):
         sentence += (
             f" Gaps ({counted(gaps, series.step.noun)}) were bridged for the split and are left blank."
@@ -99,7 +113,36 @@ def _sentence(found: Decomposition) -> str:
     return sentence
 
 
-def shares_panel(found: Decomposition) -> Panel:
+def _largest(found: Decomposition) -> str:
+    """A share counts what a component has in common with the others, so its deviation can say otherwise."""
+    series, top = found.series, found.shares.idxmax()
+    if series.constant:
+        return "there is no variance to share."
+    share, size, whole = found.shares[top], found.parts[top].std(), series.values.std()
+    sentence = (
+        f"“{top}” holds {percent(share)} of the variance, with a standard deviation of "
+        f"{amount(size, series.unit)} against {amount(whole)} for their sum."
+    )
+    if abs((alone := (size / whole) ** 2) - share) < _OVERLAP:
+        return sentence
+    others = "partly cancel it" if alone > share else "partly move with it"
+    return f"{sentence} Alone that would make {percent(alone)}, but the other components {others}."
+
+
+def _spikes_note(found: Decomposition) -> str:
+    series = found.series
+    if SPIKES not in found.parts or (ends := ordinary(series.values)) is None:
+        return ""
+    count = counted(int((found.parts[SPIKES].abs() > 0).sum()), series.step.noun)
+    return (
+        f" This leaves out the spikes: {count} outside {amount(ends[0])} to {amount(ends[1], series.unit)}. "
+        f"Counted in, they would hold {percent(found.shares[SPIKES])} of the variance."
+    )
+
+
+def shares_panel(whole: Decomposition) -> Panel:
+    """Over all that was decomposed, and without the spikes, which would leave the rest nothing."""
+    found = without_spikes(whole)
     series, shares, sizes = found.series, found.shares, found.parts.std()
     bars = go.Bar(
         x=shares.to_numpy(),
@@ -113,12 +156,8 @@ def shares_panel(found: Decomposition) -> Panel:
     )
     figure = finish(go.Figure(bars), x="Share of the variance", height=110 + 34 * len(shares))
     figure.update_layout(xaxis_tickformat=".0%", yaxis_autorange="reversed", margin={"t": 5, "r": 50})
-    top = shares.idxmax()
-    sentence = (
-        f"“{top}” holds {percent(shares[top])} of the variance, with a standard deviation of "
-        f"{amount(sizes[top], series.unit)} against {amount(series.values.std())} for the whole series."
-    )
+    sentence = f"From {dates(series.clock, series.step)}, {_largest(found)}{_spikes_note(whole)}"
     table = pd.DataFrame(
         {"Component": shares.index, "Share of variance": shares, "Standard deviation": sizes}
     )
-    return Panel("Shares of the variance", sentence, figure, table)
+    return Panel(f"Shares of the whole span's variance ({found.method.title})", sentence, figure, table)

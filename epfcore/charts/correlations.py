@@ -12,7 +12,7 @@ from epfcore.charts.style import BLUE, DIVERGING, MAGNITUDE, ORANGE, amount, fin
 from epfcore.decompose.series import Series
 from epfcore.explore.components import AS_READ, REMAINDER
 from epfcore.explore.correlation import coefficients, density_sample, pairs
-from epfcore.explore.spikes import bulk
+from epfcore.market.spikes import bulk
 
 MOST_DRIVERS = 15
 WEAK = 0.1

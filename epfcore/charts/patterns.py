@@ -8,13 +8,15 @@ import plotly.graph_objects as go
 
 from epfcore.charts.components import frame_bulk, line, milliseconds
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import percent
+from epfcore.charts.prose import level_with, listing, percent
 from epfcore.charts.style import BLUE, MAGNITUDE, SKY, amount, finish, text, translucent, with_unit
 from epfcore.decompose.series import Series
 from epfcore.explore.profiles import bands, grid, weekend_gap
-from epfcore.explore.spikes import bulk
+from epfcore.market.spikes import bulk
 
 _AXES = {"day": "Time of day", "week": "Day of the week", "year": "Month"}
+_WHOLE = 0.9
+"""How full a day, week or year must be to be ranked: an evening alone would beat every whole day."""
 
 
 def history_panel(series: Series) -> Panel:
@@ -64,17 +66,17 @@ def _slot_axis(slots: list[str], cycle: str) -> dict[str, object]:
 
 def _shape(series: Series, medians: pd.Series, cycle: str) -> str:
     label, unit = series.label, series.unit
-    if np.isclose(medians.max(), medians.min()):
+    if amount(medians.max()) == amount(medians.min()):
         return f"{label} has the same median, {amount(medians.max(), unit)}, all through the {cycle}."
     on = {"day": "at", "week": "on", "year": "in"}[cycle]
+    highest, lowest = (listing(level_with(medians, end, amount), 3) for end in (medians.max(), medians.min()))
     sentence = (
-        f"{label} is typically highest {on} {medians.idxmax()} ({amount(medians.max(), unit)}) "
-        f"and lowest {on} {medians.idxmin()} ({amount(medians.min())})."
+        f"{label} is typically highest {on} {highest} ({amount(medians.max(), unit)}) "
+        f"and lowest {on} {lowest} ({amount(medians.min())})."
     )
     if cycle == "week" and abs(gap := weekend_gap(series)) > 0:
-        sentence += (
-            f" Weekends are {amount(abs(gap), unit)} {'higher' if gap > 0 else 'lower'} than weekdays."
-        )
+        side = "higher" if gap > 0 else "lower"
+        sentence += f" Weekends are {amount(abs(gap), unit)} {side} than weekdays, by the median."
     return sentence
 
 
@@ -96,7 +98,8 @@ def heat_panel(series: Series) -> Panel:
     figure = finish(go.Figure(cells), y=found.within, height=440)
     rows = {"type": "category", "autorange": "reversed", "dtick": max(1, len(table) // 12), "showgrid": False}
     figure.update_layout(xaxis={"type": "date", "showgrid": False}, yaxis=rows, margin_t=10)
-    means, across = table.mean(), found.across
+    counts, across = table.count(), found.across
+    means = table.mean()[counts >= _WHOLE * counts.median()]
     name = "the week of " * (across == "week")
     sentence = (
         f"The highest {across} was {name}{means.idxmax():{form}}, averaging "

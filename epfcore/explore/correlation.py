@@ -9,7 +9,7 @@ import pandas as pd
 
 from epfcore.decompose.series import Series
 from epfcore.errors import SpotlensError
-from epfcore.explore.components import AS_READ, DETRENDED, components, part
+from epfcore.explore.components import AS_READ, DETRENDED, components, part, without_spikes
 from epfcore.market import PRICE, Market
 from epfcore.progress import Progress, silent
 
@@ -50,7 +50,7 @@ def _parts(series: Series, by_part: bool) -> dict[str, Series]:
     if by_part:
         with suppress(SpotlensError):  # too short to decompose
             found = components(series)
-            return {name: part(found, name) for name in (AS_READ, DETRENDED, *found.parts)}
+            return {name: part(found, name) for name in (AS_READ, DETRENDED, *without_spikes(found).parts)}
     return {AS_READ: series}
 
 

@@ -13,7 +13,7 @@ from epfcore.charts import forecasts, intervals, members, scores, significance, 
 from epfcore.charts.audit import audit_panels
 from epfcore.charts.battery import battery_panels
 from epfcore.charts.breakdown import breakdown_panels
-from epfcore.charts.explore import overview_panels
+from epfcore.charts.explore import decomposition_panels, overview_panels
 from epfcore.charts.models import table_panels
 from epfcore.charts.panel import Panel
 from epfcore.charts.performance import component_panel, daily_panel, spread_panel
@@ -69,6 +69,9 @@ class _Subject:
 
     def data(self) -> list[Panel]:
         return [*data_panels(self.run), *overview_panels(self.run.market)]
+
+    def decompositions(self) -> list[Panel]:
+        return decomposition_panels(self.run.market)
 
     def scores(self) -> list[Panel]:
         return [
@@ -128,6 +131,7 @@ _DETAIL: _Builders = {
     "performance": ("Inside the model", _Subject.performance),
     "audit": ("Audit of the errors", _Subject.audit),
     "data": ("The data", _Subject.data),
+    "decompositions": ("Decompositions: STL, SSA and wavelets", _Subject.decompositions),
 }
 GROUPS = {
     "Results": {key: title for key, (title, _) in _RESULTS.items()},

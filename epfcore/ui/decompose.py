@@ -7,11 +7,13 @@ import streamlit as st
 
 from epfcore.charts.components import components_panel, shares_panel
 from epfcore.decompose.periods import wanting_data
-from epfcore.decompose.series import Decomposition, decompose
+from epfcore.decompose.series import Decomposition, Series, decompose
+from epfcore.explore.components import calm, split
+from epfcore.explore.settings import QUICK
 from epfcore.market import Market
 from epfcore.runs.results import csv_text
 from epfcore.ui.methods import METHODS
-from epfcore.ui.series import QUICK, pick_capped, pick_column, pick_shown, remembered, rows_of, series_of
+from epfcore.ui.series import pick_column, pick_shown, remembered, rows_of, series_of
 from epfcore.ui.show import plain, refusals, show
 
 
@@ -31,15 +33,14 @@ def decompose_view(market: Market) -> None:
     with refusals():
         with row:
             column = pick_column(market)
-        series = series_of(pick_capped(_enough(market)), column)
+        series = series_of(_enough(market), column)
+        held = _pick_calm(series)
         for sentence in wanting_data(len(series.regular), market.step):
             st.info(plain(sentence))
         with row:
-            choice = settings(series)
-        method = choice.method
-        _results(
-            remembered((series, method), lambda progress: decompose(series, method, progress), "Decomposing")
-        )
+            choice = settings(held)
+        method, apart = choice.method, decompose if held is series else split
+        _results(remembered((held, method), lambda progress: apart(series, method, progress), "Decomposing"))
         aids = choice.aids()
         for place, panel in zip(st.columns(len(aids) or 1), aids, strict=False):
             with place:
@@ -55,6 +56,13 @@ def _enough(market: Market) -> Market:
         f"Decompose all {len(market.priced):,} intervals, not only those from {recent.index[0]:%d %b %Y}"
     )
     return market if whole else recent
+
+
+def _pick_calm(series: Series) -> Series:
+    """What the method is to split: the series without its spikes, unless the user wants them in."""
+    held = remembered((series, "calm"), lambda _: calm(series))
+    about = "Left in, one spike comes back in the cycles of the days and weeks around it."
+    return held if held is not series and st.toggle("Set the spikes apart", True, help=about) else series
 
 
 def _results(found: Decomposition) -> None:

@@ -17,10 +17,10 @@ from epfcore.explore.components import AS_READ, DETRENDED, components, part, par
 from epfcore.explore.correlation import correlations
 from epfcore.explore.morlet import wavelet_power
 from epfcore.explore.profiles import cycles
+from epfcore.explore.settings import QUICK
 from epfcore.market import PRICE, Market
 from epfcore.ui.page import link
 from epfcore.ui.series import (
-    QUICK,
     pick_capped,
     pick_column,
     pick_rows,
@@ -31,7 +31,9 @@ from epfcore.ui.series import (
 )
 from epfcore.ui.show import plain, refusals, show
 
-PARTS_HELP = "The remainder is what is left when the trend and the calendar's cycles are taken out."
+PARTS_HELP = (
+    "The remainder is what is left when the trend, the calendar's cycles and any spikes are taken out."
+)
 
 
 def explore_view(market: Market) -> None:
@@ -141,7 +143,7 @@ def _earlier(series: Series) -> Series:
 
 def _components_view(market: Market) -> None:
     column = pick_column(market)
-    found = _components(pick_capped(_latest(market)), column)
+    found = _components(_latest(market), column)
     for sentence in wanting_data(len(found.series.regular), market.step):
         st.info(plain(sentence))
     show(components_panel(found, pick_shown(found.series)), shares_panel(found))

@@ -15,6 +15,7 @@ from epfcore.decompose.method import require
 from epfcore.decompose.periods import calendar_periods, suggest_periods, usual_periods
 from epfcore.decompose.series import Series
 from epfcore.decompose.ssa import read_groups, scree, write_groups
+from epfcore.explore.settings import first_periods, ssa_windows, wavelet_levels
 from epfcore.ui.series import remembered
 
 WAVELETS = {
@@ -32,7 +33,6 @@ WAVELETS = {
 }
 CUT_DAYS = (1 / 48, 1 / 12, 5 / 24, 10 / 24, 0.75, 1.5, 3, 5, 10, 21, 42, 140, 274, 548, 1096, 1826)
 """Cuts that fall between the calendar's cycles, not on them."""
-USUAL_WINDOW, WIDEST_WINDOW = 400, 2016
 
 
 @dataclass(frozen=True)
@@ -77,24 +77,19 @@ def _stl(series: Series) -> Choice:
 
 def _mstl(series: Series) -> Choice:
     periods = _periods(series)
-    # With a value of its own for each hour of the year, a yearly cycle would mostly soak up noise.
-    longest = 4 * series.step.seasons[-1] if series.step.intraday else math.inf
-    usual = [period for period in _suggested(series) if period <= longest] or periods[:1]
-    chosen = st.multiselect("Periods", periods, usual, format_func=series.step.span, width=520)
+    usual = list(first_periods(series, _suggested(series))) or periods[:1]
+    about = "A cycle already holds those that fit into it: add 12 hours, and it is taken out of the day's."
+    chosen = st.multiselect("Periods", periods, usual, format_func=series.step.span, help=about, width=520)
     return _with_spectrum(Mstl((*chosen, *_own_period(series, "Add this period"))), series)
 
 
 def _ssa(series: Series) -> Choice:
-    step, widest = series.step, min(len(series.regular) // 2, WIDEST_WINDOW)
-    require(widest > 2, "SSA needs at least 6 values. Add data.")
-    whole_cycles = [
-        size for size in (*step.seasons, 4 * step.seasons[0]) if size <= min(widest, USUAL_WINDOW)
-    ]
+    step, (usual, widest) = series.step, ssa_windows(series)
     window = st.number_input(
         f"Window, in steps of {step}",
         2,
         widest,
-        max(whole_cycles, default=min(widest, USUAL_WINDOW)),
+        usual,
         help="Cycles longer than the window go into the trend. A whole number of cycles separates best.",
         width=220,
     )
@@ -114,8 +109,7 @@ def _wavelets(series: Series) -> Choice:
     about = "MODWT gives the same components wherever the series starts; DWT does not."
     kind = st.selectbox("Transform", list(kinds), help=about, width=150)
     family = st.selectbox("Family", list(WAVELETS), format_func=WAVELETS.__getitem__, width=200)
-    deepest = max(1, min(12, int(math.log2(len(series.regular)))))
-    usual = min(int(math.log2(series.step.seasons[0])), deepest)
+    usual, deepest = wavelet_levels(series)
     level = st.number_input("Level", 1, deepest, usual, help="Each level doubles the time scale.", width=150)
     return Choice(kinds[kind](family, level))
 
@@ -153,11 +147,11 @@ METHODS: dict[str, tuple[Callable[[Series], Choice], str]] = {
     "Multi-seasonal STL": (_mstl, "A trend, a repeating shape for each period, and what is left."),
     "STL": (_stl, "A trend, one repeating shape that may drift, and what is left."),
     "SSA": (_ssa, "Singular spectrum analysis finds the patterns that recur most, with no calendar given."),
-    "Wavelets": (_wavelets, "One component for each doubling of the time scale. Spikes stay where they are."),
+    "Wavelets": (_wavelets, "One component for each doubling of the time scale. A jump stays where it is."),
     "Fourier": (_fourier, "The spectrum cut into bands of slow, middling and fast swings."),
     "CEEMDAN": (
         _ceemdan,
-        "Swings peeled off one by one, fastest first, each at the pace that the data gives it.",
+        "Swings peeled off one by one, each at the pace that the data gives it. The slowest is on top.",
     ),
     "VMD": (_vmd, "Variational mode decomposition finds narrow bands around the strongest periods."),
 }

@@ -15,13 +15,12 @@ import streamlit as st
 from epfcore.charts.style import amount
 from epfcore.decompose.series import Series
 from epfcore.errors import SpotlensError
-from epfcore.explore.spikes import bulk
+from epfcore.explore.settings import legible
 from epfcore.market import PRICE, Market
+from epfcore.market.spikes import bulk
 from epfcore.progress import Progress, silent
 from epfcore.ui.show import plain, working
 
-QUICK = 110_000
-"""The most values that are decomposed without being asked: twelve years of hours, or one of 5 minutes."""
 KEPT = 24
 T = TypeVar("T")
 _results: dict[Hashable, Any] = {}
@@ -87,7 +86,7 @@ def pick_rows(series: Series, label: str, usual: int | None = None) -> slice:
     first, last = clock[0].date(), clock[-1].date()
     if first == last:
         return slice(None)
-    start = clock[-usual].date() if usual and len(clock) > 1.5 * usual else first
+    start = clock[-usual].date() if usual else first
     form = "MMM YYYY" if step.months else "D MMM YYYY"
     chosen: tuple[date, date] = st.slider(label, first, last, (start, last), format=form)
     begin = pd.Timestamp(chosen[0].replace(day=1) if step.months else chosen[0])
@@ -100,4 +99,4 @@ def pick_rows(series: Series, label: str, usual: int | None = None) -> slice:
 
 def pick_shown(series: Series) -> slice:
     """A zoom for a chart of components, at first near enough to see single cycles."""
-    return pick_rows(series, "Span shown", max(series.step.seasons[-1], 42 * 24))
+    return pick_rows(series, "Span shown", legible(series))

@@ -115,3 +115,16 @@ def test_only_the_open_view_is_computed(workspace, monkeypatch):
         app.session_state["explore_view"] = view
         app.run()
     assert asked == ["Price"]
+
+
+def test_explore_and_decompose_give_the_same_shares(workspace):
+    market = toy_market(periods=700)
+    market.frame["price"] += 15 * np.sin(np.arange(700) * np.pi / 6) + 15_000 * (np.arange(700) == 200)
+    exploring, decomposing = opened("explore", market), opened("decompose", market)
+    exploring.session_state["explore_view"] = "Components"
+
+    def shares(app):
+        return [text.value for text in app.main.markdown if "holds" in text.value]
+
+    assert shares(exploring.run()) == shares(decomposing) and "Daily cycle" in shares(decomposing)[0]
+    assert "leaves out the spikes" not in shares(decomposing.toggle[0].set_value(False).run())[0]
