@@ -17,11 +17,13 @@ from epfcore.paths import workspace_folder
 SETTLES = pd.Timedelta(days=7)
 """Values that were this old when fetched are taken as final."""
 SETTLED_SECONDS, RECENT_SECONDS = 30 * 86400, 600
+FORMAT = 2
+"""Raised whenever the same reply would give another table, so that tables made the old way are not used."""
 
 
 def place(*request: object) -> Path:
     """The file for a request."""
-    name = hashlib.sha256(repr((os.environ.get(MIRROR), *request)).encode()).hexdigest()[:24]
+    name = hashlib.sha256(repr((FORMAT, os.environ.get(MIRROR), *request)).encode()).hexdigest()[:24]
     return workspace_folder() / "downloads" / f"{name}.parquet"
 
 

@@ -12,6 +12,7 @@ import requests
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
+from epfcore.download.statements import closure, quoted, stated_reason
 from epfcore.errors import SpotlensError
 
 MIRROR = "SPOTLENS_DOWNLOAD_MIRROR"
@@ -32,24 +33,35 @@ class Connection:
     token: str = field(default="", repr=False)
     waiting: Callable[[str], None] = lambda reason: None
     """Told each second why nothing is happening."""
+    notices: list[str] = field(default_factory=list)
+    """What the user should hear of the replies, beyond their data."""
+    absence: str = ""
+    """Why the service last said that it had nothing."""
 
     def content(self, url: str, query: Mapping[str, object] | None = None) -> bytes | None:
         """The body of the reply, or None if the service has nothing at that address."""
         reply = self.get(url, query)
         if reply.status_code in (204, 404):
+            self.absence = self._reason(reply)
             return None
         if not reply.ok:
             raise self.refusal(reply)
         return reply.content
 
+    def _reason(self, reply: requests.Response) -> str:
+        """A sentence to append, if the service gave a reason."""
+        words = quoted(stated_reason(reply), self.token)
+        return f' It says: "{words}"' + "." * (not words.endswith(".")) if words else ""
+
     def refusal(self, reply: requests.Response) -> SpotlensError:
         if self.token and reply.status_code in (401, 403):
             return SpotlensError(
-                f"{self.title} did not accept the token. Check it in your account's settings there."
+                f"{self.title} did not accept the token.{self._reason(reply)} "
+                "Check the token in your account's settings there."
             )
         return SpotlensError(
-            f"{self.title} refused the request (HTTP {reply.status_code}). Check the zone and the dates, "
-            "or fetch the files from its website and upload them."
+            f"{self.title} refused the request (HTTP {reply.status_code}).{self._reason(reply)} "
+            "Check the zone and the dates, or fetch the files from its website and upload them."
         )
 
     def get(self, url: str, query: Mapping[str, object] | None = None) -> requests.Response:
@@ -63,6 +75,8 @@ class Connection:
             elif reply.status_code == 429 or reply.status_code >= 500:
                 fault, remedy, asked = self._busy(reply)
             else:
+                if sunset := quoted(reply.headers.get("Sunset", ""), self.token):  # RFC 8594
+                    self.notices.append(closure(self.title, f" on {sunset}"))
                 return reply
             if pause is None or asked > LONGEST_PAUSE:
                 break
@@ -95,4 +109,5 @@ class Connection:
             "limits how often it may be asked" if limited else f"is out of order (HTTP {reply.status_code})"
         )
         when = f"in {math.ceil(asked / 60)} minutes" if asked > 60 else "later"
-        return f"{self.title} {fault}.", f"Try again {when}; what has arrived is kept.", asked
+        remedy = f"{self._reason(reply)} Try again {when}; what has arrived is kept."
+        return f"{self.title} {fault}.", remedy.lstrip(), asked

@@ -15,6 +15,7 @@ import pandas as pd
 from epfcore.download.connection import Connection
 from epfcore.download.europe import AUCTION_CLOCK, ZONES
 from epfcore.download.source import DRIVERS, TERMS, Days, Feed, Source, Zone
+from epfcore.download.statements import closure, quoted
 from epfcore.market import PRICE
 
 API = "https://api.energy-charts.info"
@@ -25,8 +26,14 @@ def _period(days: Days) -> dict[str, str]:
     return {"start": f"{start:%Y-%m-%dT%H:%MZ}", "end": f"{stop - pd.Timedelta(minutes=1):%Y-%m-%dT%H:%MZ}"}
 
 
-def _table(content: bytes | None, key: str, column: str) -> pd.DataFrame | None:
-    if content is None or not (reply := json.loads(content))["unix_seconds"]:
+def _table(connection: Connection, content: bytes | None, key: str, column: str) -> pd.DataFrame | None:
+    if content is None:
+        return None
+    reply = json.loads(content)
+    if notice := reply.get("deprecated"):
+        detail = f' ("{quoted(notice)}")' if isinstance(notice, str) else ", which it does six months ahead"
+        connection.notices.append(closure(connection.title, detail))
+    if not reply["unix_seconds"]:
         return None
     table = pd.DataFrame({column: reply[key]}, pd.to_datetime(reply["unix_seconds"], unit="s", utc=True))
     if terms := reply.get("license_info"):  # they differ by zone, and some forbid commercial use
@@ -35,7 +42,8 @@ def _table(content: bytes | None, key: str, column: str) -> pd.DataFrame | None:
 
 
 def _prices(connection: Connection, zone: Zone, days: Days) -> pd.DataFrame | None:
-    return _table(connection.content(f"{API}/price", {"bzn": zone.code, **_period(days)}), "price", PRICE)
+    content = connection.content(f"{API}/price", {"bzn": zone.code, **_period(days)})
+    return _table(connection, content, "price", PRICE)
 
 
 def _forecast(column: str, connection: Connection, zone: Zone, days: Days) -> pd.DataFrame | None:
@@ -45,7 +53,7 @@ def _forecast(column: str, connection: Connection, zone: Zone, days: Days) -> pd
         "forecast_type": "day-ahead",  # the default is revised after the auction
     }
     content = connection.content(f"{API}/public_power_forecast", query | _period(days))
-    return _table(content, "forecast_values", column)
+    return _table(connection, content, "forecast_values", column)
 
 
 _FORECASTS = ("load_forecast", "wind_onshore_forecast", "wind_offshore_forecast", "solar_forecast")

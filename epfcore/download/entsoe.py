@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Mapping
 from datetime import date
@@ -11,6 +12,7 @@ from typing import cast
 import pandas as pd
 import requests
 
+from epfcore.download.auctions import coupled_auction
 from epfcore.download.connection import Connection
 from epfcore.download.europe import AREAS, AUCTION_CLOCK, ZONES
 from epfcore.download.source import Days, Feed, Source, Zone
@@ -23,6 +25,8 @@ _RENEWABLES = {
     "Solar": "solar_forecast",
 }
 _COLUMNS = {"0": PRICE, "Forecasted Load": "load_forecast", **_RENEWABLES}  # the prices come without a name
+_PRICES = "A44"
+OTHER_AUCTION = "ENTSO-E also sent another auction's prices. Only the main day-ahead auction's are used."
 
 
 class _Session:
@@ -38,13 +42,26 @@ class _Session:
         reply = self.connection.get(url, {**params, "securityToken": self.connection.token})
         if b"No matching data found" in reply.content:  # with status 200 or 400
             raise NoMatchingDataError
-        if not reply.ok:
+        if not reply.ok or b"<Acknowledgement_MarketDocument" in reply.content:
             raise self.connection.refusal(reply)
-        if other := re.search(rb"<currency_Unit\.name>(?!EUR)([A-Z]{3})<", reply.content):
+        return self._day_ahead(reply.content) if params["documentType"] == _PRICES else reply
+
+    def _day_ahead(self, content: bytes) -> requests.Response:
+        """A reply with the day-ahead auction alone."""
+        from entsoe.exceptions import NoMatchingDataError
+
+        document, had_others = coupled_auction(content)
+        if had_others:
+            self.connection.notices.append(OTHER_AUCTION)
+            if "<TimeSeries" not in document:
+                raise NoMatchingDataError
+        if other := re.search(r"<currency_Unit\.name>(?!EUR)([A-Z]{3})<", document):
             raise SpotlensError(
-                f"ENTSO-E gives some of these prices in {other[1].decode()}, not euros. "
+                f"ENTSO-E gives some of these prices in {other[1]}, not euros. "
                 "Choose a later first day, or download from Energy-Charts."
             )
+        reply = requests.Response()
+        reply.status_code, reply.encoding, reply.raw = 200, "utf-8", io.BytesIO(document.encode())
         return reply
 
 

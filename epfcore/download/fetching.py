@@ -6,17 +6,21 @@ import os
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from xml.etree.ElementTree import ParseError
 
 import pandas as pd
 
 from epfcore.download import cache
 from epfcore.download.connection import Connection
-from epfcore.download.source import DRIVERS, TERMS, Days, Feed, Source, Zone
+from epfcore.download.source import DRIVERS, NOTICES, TERMS, Days, Feed, Source, Zone
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE
 from epfcore.progress import Progress, within
 
-UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, NotImplementedError, zipfile.BadZipFile)
+UNREADABLE = (
+    *(ValueError, LookupError, TypeError, AttributeError, NotImplementedError),
+    *(ParseError, zipfile.BadZipFile),
+)
 """What the parsers raise on a maintenance page or a changed format."""
 
 
@@ -31,7 +35,7 @@ class Fetch:
     newest: bool = False
     """Whether to ask again for recent days, however lately they were fetched."""
     notes: list[str] = field(default_factory=list)
-    terms: str = ""
+    terms: list[str] = field(default_factory=list)
 
     def files(self, feeds: Sequence[Feed], progress: Progress) -> list[tuple[str, bytes]]:
         """A CSV file for each feed that has values; the reader brings them to one step."""
@@ -40,10 +44,9 @@ class Fetch:
             share = within(progress, number / len(feeds), (number + 1) / len(feeds))
             table = self._series(connection, feed, share)
             if PRICE in feed.columns and PRICE not in table:
-                raise SpotlensError(
-                    f"{self.source.title} has no prices for {self.zone.code} for {self.days}. "
-                    "Choose other days, or try again once they are published."
-                )
+                fault = f"{self.source.title} has no prices for {self.zone.code} for {self.days}."
+                remedy = "Choose other days, or try again once they are published."
+                raise SpotlensError(" ".join([fault + connection.absence, *self.notes, remedy]))
             if not table.empty:
                 text = table.set_axis([time.isoformat() for time in table.index]).to_csv(index_label="time")
                 files.append((f"{self.source.title} {feed.what}.csv", text.encode()))
@@ -80,7 +83,6 @@ class Fetch:
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         if not tables:
             return pd.DataFrame()
-        self.terms = tables[-1].attrs.get(TERMS, self.terms)
         table = pd.concat(tables).groupby(level=0).last().tz_convert(self.source.timezone)
         start, stop = self.days.bounds(self.source.timezone)
         table = table[(table.index >= start) & (table.index < stop)].dropna(axis=1, how="all")
@@ -92,8 +94,12 @@ class Fetch:
         path = cache.place(self.source.title, self.zone.code, feed.columns, days)
         table = cache.recall(path, days.bounds(self.source.timezone)[1], recent_too=not self.newest)
         if table is None:
+            connection.notices = []
             table = self._asked(connection, feed, days)
+            table.attrs[NOTICES] = connection.notices
             cache.keep(path, table)
+        self.notes = list(dict.fromkeys([*self.notes, *table.attrs.get(NOTICES, [])]))
+        self.terms += filter(None, [table.attrs.get(TERMS)])
         return table
 
     def _asked(self, connection: Connection, feed: Feed, days: Days) -> pd.DataFrame:

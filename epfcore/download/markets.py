@@ -17,6 +17,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.progress import Progress, silent, within
 from epfcore.reading import Reading, ReadOptions, append, read
+from epfcore.reading.attribution import credited
 
 SOURCES = {"energy-charts": ENERGY_CHARTS, "aemo": AEMO, "nyiso": NYISO, "entsoe": ENTSOE}
 REVISITED = pd.Timedelta(days=7)
@@ -39,9 +40,11 @@ def download(
         units=dict.fromkeys(found.market.drivers, "MW"),
         labels={driver: DRIVERS[driver] for driver in found.market.drivers},
         country=fetch.zone.country,
-        source=_provenance(key, fetch),
+        source={},
     )
-    return Reading(market, [*_shortfall(market, Days(start, end)), *fetch.notes, *found.notes])
+    return Reading(
+        _sourced(market, key, fetch), [*_shortfall(market, Days(start, end)), *fetch.notes, *found.notes]
+    )
 
 
 def refresh(market: Market, *, token: str | None = None, progress: Progress = silent) -> Reading:
@@ -59,8 +62,7 @@ def refresh(market: Market, *, token: str | None = None, progress: Progress = si
     feeds = [feed for feed in service.feeds if set(feed.columns) & set(market.frame.columns)]
     files = fetch.files(feeds, within(progress, 0, 0.9))
     progress(0.9, "Reading what arrived")
-    source = {**market.source, **_provenance(key, fetch)}
-    newer = replace(append(market, files, _options(service)), source=source)
+    newer = _sourced(append(market, files, _options(service)), key, fetch)
     news = "Prices now run to" if newer.priced.index[-1] > last else "No newer prices are out; they end at"
     return Reading(newer, [f"{news} {newer.step.format(newer.priced.index[-1])}.", *fetch.notes])
 
@@ -89,9 +91,10 @@ def _options(service: Source) -> ReadOptions:
     return ReadOptions(price=PRICE, timezone=service.timezone, stamps="start", decimal=".")
 
 
-def _provenance(key: str, fetch: Fetch) -> dict[str, str]:
-    terms = f" Prices: {fetch.terms}" if fetch.terms else ""
-    return {"service": key, "zone": fetch.zone.code, "attribution": fetch.source.attribution + terms}
+def _sourced(market: Market, key: str, fetch: Fetch) -> Market:
+    """The market with its service named and credited. Terms that came with its earlier data stay."""
+    market = replace(market, source={**market.source, "service": key, "zone": fetch.zone.code})
+    return credited(market, [fetch.source.attribution, *(f"Prices: {terms}" for terms in fetch.terms)])
 
 
 def _shortfall(market: Market, asked: Days) -> list[str]:

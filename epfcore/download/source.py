@@ -13,8 +13,8 @@ from epfcore.download.connection import Connection
 from epfcore.errors import SpotlensError
 
 DAY = timedelta(days=1)
-TERMS = "terms"
-"""The key in a table's `attrs` for terms of use that came with it."""
+TERMS, NOTICES = "terms", "notices"
+"""The keys in a table's `attrs` for the terms of use and the notices that came with it."""
 DRIVERS = {
     "load_forecast": "Load forecast",
     "wind_onshore_forecast": "Onshore wind forecast",

@@ -12,6 +12,8 @@ from epfcore.charts.style import amount
 from epfcore.market import Market
 from epfcore.models import parts
 from epfcore.models.recipe import Recipe
+from epfcore.reading.attribution import ATTRIBUTION, credited
+from epfcore.runs.outlook import latest_market
 from epfcore.runs.run import Run
 
 
@@ -59,12 +61,18 @@ def _recipe(recipe: Recipe) -> str:
     return " → ".join(filter(None, stages))
 
 
+def _source(run: Run) -> str:
+    """Whom to credit, and on what terms: for the backtest's data, and for any added to it since."""
+    added = latest_market(run).source.get(ATTRIBUTION, "")
+    return credited(run.market, [added]).source.get(ATTRIBUTION, "The user's own files")
+
+
 def settings_panels(run: Run) -> list[Panel]:
     market, plan = run.market, run.plan
     roles = [f"{market.label(column)}: {role}" for column, role in plan.fundamentals.items()]
     settings = {
         "Market": market.name,
-        "Source": market.source.get("attribution", "The user's own files"),
+        "Source": _source(run),
         "Data fingerprint": run.fingerprint,
         "Step and clock": f"{market.step}, {market.timezone or 'no time zone'}",
         "Holidays": market.country or "None",
