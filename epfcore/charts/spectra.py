@@ -10,7 +10,7 @@ from epfcore.charts.components import milliseconds
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing, percent
 from epfcore.charts.style import BLUE, GREY, MAGNITUDE, VERMILION, amount, finish, with_unit
-from epfcore.decompose.periods import roughly, spectrum
+from epfcore.decompose.periods import roughly, spectrum, steps_of
 from epfcore.decompose.series import Series
 from epfcore.decompose.ssa import Scree
 from epfcore.explore.morlet import Power
@@ -20,7 +20,7 @@ TICK_DAYS = (1 / 96, 1 / 24, 1 / 4, 1 / 2, 1, 3, 7, 30.4, 91.3, 182.6, 365.25, 1
 
 
 def _period_axis(step: Step) -> dict[str, object]:
-    periods = [days / step.days for days in TICK_DAYS]
+    periods = [steps_of(days, step) for days in TICK_DAYS]
     return {"type": "log", "tickvals": periods, "ticktext": [roughly(period, step) for period in periods]}
 
 

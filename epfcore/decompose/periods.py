@@ -18,16 +18,22 @@ CALENDAR_DAYS = (1 / 24, 1 / 4, 1 / 3, 1 / 2, 1, 3.5, 7, 365.25 / 4, 365.25 / 2,
 
 def cycle_name(period: int, step: Step) -> str:
     """A cycle in a trader's words: "Daily cycle", "Cycle of 12 hours"."""
-    if period == round(365.25 / step.days):
+    if period == step.steps_in(365.25):
         return "Yearly cycle"
     named = {"1 hour": "Hourly cycle", "1 day": "Daily cycle", "1 week": "Weekly cycle"}
     return named.get(step.span(period), f"Cycle of {step.span(period)}")
+
+
+def steps_of(days: float, step: Step) -> float:
+    """So many days of the calendar in steps, unrounded. An axis of weekdays has five days to a week."""
+    return days / step.days * (5 / 7 if step.weekdays and days > 1 else 1)
 
 
 def roughly(period: float, step: Step) -> str:
     """A measured period in words, taken for the calendar's where it is close to one."""
     near = [known for known in calendar_periods(step) if abs(period / known - 1) < 0.07]
     days = (near[0] if near else period) * step.days
+    days *= 7 / 5 if step.weekdays and days >= 5 else 1
     for size, unit in ((365, "year"), (30.4, "month"), (7, "week"), (1, "day"), (1 / 24, "hour")):
         count = days / size
         if count >= 2.5 or (count > 0.99 and abs(count - round(count)) < 0.02):
@@ -59,7 +65,7 @@ def main_period(values: np.ndarray) -> float:
 @cache
 def calendar_periods(step: Step) -> tuple[int, ...]:
     """The periods, in steps, that the clock and calendar can give a price at this step."""
-    exact = [days / step.days for days in CALENDAR_DAYS]
+    exact = [steps_of(days, step) for days in CALENDAR_DAYS]
     return tuple(sorted({round(p) for p in exact if p >= 2 and abs(p - round(p)) < 0.005 * p}))
 
 

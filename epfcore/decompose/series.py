@@ -51,7 +51,7 @@ class Series:
         """Where each value is in `regular`."""
         if not self.step.intraday:
             return np.arange(len(self.values))
-        return ((self.clock - self.clock.min()) // pd.Timedelta(self.step.freq)).to_numpy()
+        return self.step.since(self.clock.min(), self.clock)
 
     @cached_property
     def regular(self) -> np.ndarray:

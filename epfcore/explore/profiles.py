@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epfcore.decompose.periods import steps_of
 from epfcore.decompose.series import Series
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -17,11 +18,11 @@ WEEKDAYS, MONTHS = list(calendar.day_name), list(calendar.month_name)[1:]
 
 def cycles(series: Series) -> list[str]:
     """Which of "day", "week" and "year" the series is fine and long enough to be folded by."""
-    days, step = len(series.values) * series.step.days, series.step
+    count, step = len(series.values), series.step
     fits = {
         "day": step.intraday,
-        "week": step.days <= 1 and days >= 7,
-        "year": step.months < 12 and days >= 364,
+        "week": step.days <= 1 and count >= step.per_week,
+        "year": step.months < 12 and count >= steps_of(364, step),
     }
     return [cycle for cycle, fit in fits.items() if fit]
 

@@ -10,9 +10,11 @@ from epfcore.charts.components import components_panel, shares_panel
 from epfcore.charts.explore import decomposition_panels
 from epfcore.charts.patterns import bands_panel, heat_panel, history_panel
 from epfcore.decompose import Mstl
-from epfcore.decompose.series import Decomposition, decompose
+from epfcore.decompose.periods import roughly
+from epfcore.decompose.series import Decomposition, Series, decompose
 from epfcore.explore.components import SPIKES, components
 from epfcore.explore.settings import first_periods
+from epfcore.market import Step
 from tests.explore.test_known_answers import hourly
 from tests.markets import MONTHLY, toy_market
 
@@ -88,3 +90,11 @@ def test_each_of_the_reports_decompositions_finds_the_planted_day():
 def test_a_decomposition_that_needs_more_data_costs_the_report_no_other():
     stl, *others = decomposition_panels(toy_market(MONTHLY, 30))
     assert "needs more data" in stl.sentence and len(others) == 4 and all(panel.figure for panel in others)
+
+
+def test_a_week_of_weekdays_is_five_days():
+    step = Step(60, weekdays=True)
+    index = pd.date_range("2024-01-01", periods=120 * 8, freq=step.freq)
+    series = Series(pd.Series(50.0 + 10 * (index.weekday == 4), index), step, "Price", "")
+    assert components(series).shares["Weekly cycle"] > 0.95
+    assert roughly(121, step) == "1 week"
