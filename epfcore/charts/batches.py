@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import BLUE, GREY, VERMILION, finish, model_colours, text, with_unit
+from epfcore.evaluate.metrics import score_notes
 
 _MODES = (
     ("mae_without_decomposition", "Without decomposition", GREY),
@@ -46,6 +47,9 @@ def zones_panel(scores: pd.DataFrame, models: Sequence[str]) -> Panel:
     errors = scores.pivot(index="series", columns="model", values="rMAE")
     if list(errors) == ["naive"]:
         return Panel("Across the series", "Only naive has been tested, so there is nothing to compare.")
+    notes, errors = score_notes(scores), errors.dropna(how="all")
+    if errors.drop(columns="naive", errors="ignore").isna().all(axis=None):
+        return Panel("Across the series", " ".join(["No series has an error relative to naive's.", *notes]))
     errors = errors.loc[errors.min(axis=1).sort_values().index]
     figure, names = go.Figure(), [text(series) for series in errors.index]
     for model, colour in model_colours(models).items():
@@ -55,4 +59,4 @@ def zones_panel(scores: pd.DataFrame, models: Sequence[str]) -> Panel:
     figure.add_hline(1, line={"dash": "dot", "color": GREY}, annotation_text="naive")
     finish(figure, y="Error relative to naive's (lower is better)", height=340)
     figure.update_layout(showlegend=True, xaxis_type="category", yaxis_rangemode="tozero")
-    return Panel("Across the series", _across(errors), figure, scores)
+    return Panel("Across the series", " ".join([_across(errors), *notes]), figure, scores)

@@ -9,7 +9,7 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, dates, listing, p_clause, percent, rounded
 from epfcore.charts.style import amount, finish, model_colours, text, with_unit
 from epfcore.evaluate.comparison import Comparison
-from epfcore.evaluate.metrics import NAIVE, ratio
+from epfcore.evaluate.metrics import NAIVE, ratio, score_notes
 from epfcore.evaluate.significance import ALPHA, losses
 
 MEANINGS = {
@@ -98,6 +98,7 @@ def leaderboard_panel(comparison: Comparison) -> Panel:
     sentence = (
         f"All models are scored on the same {tested_on(comparison)}.{unit}{_percentage_note(comparison)}"
     )
+    sentence = " ".join([sentence, *score_notes(comparison.board)])
     return Panel("Leaderboard" + ", as published" * comparison.as_published, sentence, table=table)
 
 
