@@ -14,7 +14,7 @@ from epfcore.charts import verdicts
 from epfcore.charts.bootstrap import intervals_panel
 from epfcore.charts.forecasts import against_price, curve, dots
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import p_text, rounded
+from epfcore.charts.prose import counted, p_text, rounded
 from epfcore.charts.style import ACTUAL, BLUE, ORANGE, VERMILION, amount, finish, text, with_unit
 from epfcore.charts.verdicts import Verdict
 from epfcore.evaluate.comparison import clock
@@ -32,7 +32,6 @@ _ASKS = {
     "Harrison-McCabe": "Low forecasts hold half the squared error",
     "Box-Pierce": "Errors are uncorrelated at every lag shown",
 }
-_WORST = 20
 
 
 def _linearity(checked: Audit) -> go.Figure:
@@ -90,7 +89,7 @@ def _variance(checked: Audit) -> go.Figure:
 
 
 def _independence(checked: Audit) -> go.Figure:
-    table, bound = checked.memory[0], 1.96 / np.sqrt(len(checked.errors))
+    table, bound = checked.memory[0], verdicts.chance_bound(checked)
     titles = ["Autocorrelation (ACF)", "Without the lags between (PACF)"]
     figure = make_subplots(1, 2, subplot_titles=titles, shared_yaxes=True).update_annotations(font_size=13)
     for col, name in enumerate(table, 1):
@@ -106,13 +105,9 @@ def _independence(checked: Audit) -> go.Figure:
 
 
 def worst(checked: Audit) -> pd.DataFrame:
-    """The rows of the largest misses, one a day (or hour), so that one bad evening does not fill the list."""
-    rows = checked.rows.assign(error=checked.errors)
-    rows = rows.iloc[np.argsort(-np.abs(checked.errors), kind="stable")]
-    days = clock(rows["time"]).normalize()
-    return rows[~(days if days.nunique() >= _WORST else clock(rows["time"]).floor("h")).duplicated()].head(
-        _WORST
-    )
+    """The rows of the largest misses, largest first."""
+    order = np.argsort(-np.abs(checked.errors), kind="stable")
+    return checked.rows.assign(error=checked.errors).iloc[order[: verdicts.WORST]]
 
 
 def _outliers(checked: Audit) -> go.Figure:
@@ -145,9 +140,12 @@ def worst_panel(checked: Audit) -> Panel:
         f"Error{unit}": rows["error"],
         "Robust standard deviations": checked.outliers["size"][rows.index].abs().round(1),
     }
+    days = counted(clock(rows["time"]).normalize().nunique(), "day")
     sentence = (
-        f"In {int((rows['error'] > 0).sum())} of these {len(rows)}, the price came in above the forecast. "
+        f"The {len(rows)} largest misses{f', which fell on {days}' * checked.comparison.step.intraday}. "
+        f"In {int((rows['error'] > 0).sum())} of them, the price came in above the forecast. "
         f"The smallest of them is {amount(rows['error'].abs().min(), checked.unit)} off."
+        f"{checked.comparison.series_note}"
     )
     return Panel("The worst forecasts", sentence, table=rounded(pd.DataFrame(columns)))
 
@@ -168,6 +166,7 @@ def tests_panel(checked: Audit) -> Panel:
         f"{sum(f.p_value < ALPHA for f in findings)} of {len(findings)} claims are rejected at the 5% "
         f"level, on {len(checked.errors):,} errors. Many errors, or errors that come in spells, make these "
         "tests reject small faults too, so the verdicts also weigh a fault's size."
+        f"{checked.comparison.series_note}"
     )
     return Panel(
         "The tests",

@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from epfcore.charts.forecasts import Days, curve, during, forecast_panel, line_of
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import percent, rounded
+from epfcore.charts.prose import counted, percent, rounded
 from epfcore.charts.style import ACTUAL, amount, finish, text, thin, translucent, with_unit
 from epfcore.evaluate.comparison import Comparison
 from epfcore.evaluate.metrics import ratio
@@ -66,8 +66,10 @@ def daily_panel(comparison: Comparison, whole: Part) -> Panel:
     figure.update_layout(yaxis_rangemode="tozero", yaxis_hoverformat=",.2f")
     worst = f"{daily.idxmax():%a %d %b %Y}" if period == "day" else comparison.step.format(daily.idxmax())
     sentence = (
-        f"On 95% of {period}s (shaded), {whole.name} misses by {amount(low)} to "
+        f"In {daily.between(low, high).sum():,} of {counted(len(daily), period)} (shaded), {whole.name} "
+        f"misses by {amount(low)} to "
         f"{amount(high, comparison.unit)}. The worst was {worst}, at {amount(daily.max())}."
+        f"{comparison.pooled_note}"
     )
     return Panel(
         f"Error {period} by {period}",

@@ -99,20 +99,13 @@ def equal_variance(errors: np.ndarray, forecast: np.ndarray) -> list[Finding]:
     ]
 
 
-def _memory(errors: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """ACF and PACF from lag 1, and the coefficients of the longest autoregression. Gaps count as the mean."""
+def independence(errors: np.ndarray, lags: int) -> tuple[pd.DataFrame, Finding]:
+    """ACF and PACF by lag, and the Box-Pierce test. `errors` is on a regular axis; gaps count as the mean."""
+    from scipy import stats
     from statsmodels.tsa.stattools import acovf, levinson_durbin
 
     covariance = acovf(np.nan_to_num(errors - np.nanmean(errors)), nlag=lags)
-    _, weights, partial, *_ = levinson_durbin(covariance, lags, isacov=True)
-    return covariance[1:] / covariance[0], partial[1:], weights
-
-
-def independence(errors: np.ndarray, lags: int) -> tuple[pd.DataFrame, Finding]:
-    """ACF and PACF by lag, and the Box-Pierce test. `errors` is on a regular axis, NaN in the gaps."""
-    from scipy import stats
-
-    acf, partial, _ = _memory(errors, lags)
+    acf, partial = covariance[1:] / covariance[0], levinson_durbin(covariance, lags, isacov=True)[2][1:]
     statistic = float(np.isfinite(errors).sum() * np.sum(acf**2))
     table = pd.DataFrame({"ACF": acf, "PACF": partial}, index=np.arange(1, lags + 1))
     return table, Finding("Box-Pierce", statistic, float(stats.chi2.sf(statistic, lags)))
@@ -124,14 +117,9 @@ def _robust_scores(values: np.ndarray) -> np.ndarray:
     return away / (spread if spread > 1e-3 * np.nanstd(away) else np.nanstd(away) or 1)
 
 
-def outliers(errors: np.ndarray) -> pd.DataFrame:
-    """For each error, its size in robust standard deviations, and whether it stands alone.
-
-    It does when Chen and Liu's estimate of an additive outlier, under a short autoregression, is most of
-    the error: the errors on both sides of it do not account for it.
-    """
-    size = _robust_scores(errors)
-    weights = np.append(1, -_memory(np.clip(size, -OUTLYING, OUTLYING), 3)[2])
-    shocks = np.convolve(np.nan_to_num(size), weights)
-    effect = np.sign(size) * np.correlate(shocks, weights, "valid") / (weights @ weights)
-    return pd.DataFrame({"size": size, "alone": effect > np.abs(size) / 2})
+def outliers(errors: np.ndarray, reach: int = 1) -> pd.DataFrame:
+    """Each error's size in robust standard deviations, and if no other within `reach` steps is outlying."""
+    size = pd.Series(_robust_scores(errors))
+    far = size.abs() > OUTLYING
+    near = far.rolling(2 * reach + 1, center=True, min_periods=1).sum()
+    return pd.DataFrame({"size": size, "alone": near == far})

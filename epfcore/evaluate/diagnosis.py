@@ -10,6 +10,7 @@ import pandas as pd
 from epfcore.evaluate import audit, bootstrap
 from epfcore.evaluate.comparison import Comparison, clock
 from epfcore.evaluate.significance import diebold_mariano, losses
+from epfcore.market.spikes import bulk
 
 
 class Audit:
@@ -32,8 +33,18 @@ class Audit:
         return f"Every error of {self.model} is the same, so there is nothing to audit." if flat else ""
 
     @cached_property
+    def spikes(self) -> np.ndarray:
+        """Where the price or its forecast is so far out that a few such rows would decide a line."""
+        far = np.zeros(len(self.errors), bool)
+        for values in (self.actual, self.forecast):
+            if ends := bulk(pd.Series(values)):
+                far |= (values < ends[0]) | (values > ends[1])
+        return far
+
+    @cached_property
     def line(self) -> audit.Line:
-        return audit.linearity(self.actual, self.forecast)
+        """Without the `spikes`."""
+        return audit.linearity(self.actual[~self.spikes], self.forecast[~self.spikes])
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
@@ -76,12 +87,24 @@ class Audit:
     def memory(self) -> tuple[pd.DataFrame, audit.Finding]:
         two_seasons = np.clip(2 * self.comparison.step.seasons[0] // self.spacing, 14, 48)
         wanted = max(int(two_seasons), 2 * self.first_known)
-        return audit.independence(self.regular, min(wanted, len(self.regular) // 3))
+        held = np.clip(self.regular, *self.cap) if self.cap else self.regular
+        return audit.independence(held, min(wanted, len(self.regular) // 3))
+
+    @cached_property
+    def cap(self) -> tuple[float, float] | None:
+        """The range that errors are held to in `memory`, where one spike would drown every other link."""
+        return bulk(pd.Series(self.errors))
+
+    @property
+    def neighbourhood(self) -> int:
+        """How many errors on each side of an outlying one are near it: an hour's, or else one."""
+        return max(1, self.comparison.step.steps_in(1 / 24) // self.spacing)
 
     @cached_property
     def outliers(self) -> pd.DataFrame:
         """`size` and `alone`, in the rows of `rows`."""
-        return audit.outliers(self.regular).iloc[self._places // self.spacing].set_axis(self.rows.index)
+        table = audit.outliers(self.regular, self.neighbourhood)
+        return table.iloc[self._places // self.spacing].set_axis(self.rows.index)
 
     @property
     def bias_p(self) -> float:

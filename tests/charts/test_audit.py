@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from epfcore.charts.audit import CHECKS, audit_panels, worst
+from epfcore.charts.audit import CHECKS, audit_panels, worst, worst_panel
 from epfcore.evaluate.comparison import Comparison
 from epfcore.evaluate.diagnosis import Audit
+from epfcore.market import Step
 from tests.comparisons import planted
 from tests.markets import MONTHLY, toy_market
 
@@ -57,10 +58,58 @@ def test_lags_count_in_the_gap_between_forecasts_where_origins_are_skipped():
     assert "3 hours apart" in CHECKS["Independence"].judge(checked).sentence
 
 
-def test_the_worst_list_takes_one_forecast_from_a_bad_evening():
-    rows = worst(audited(lambda rows: NOISE + 100 * rows.index.isin([40, 41, 42]) - 50 * (rows.index == 500)))
-    assert rows.index[0] in (40, 41, 42)
-    assert rows.index[1] == 500
+def test_the_worst_list_skips_no_forecast():
+    checked = audited(lambda rows: NOISE + 100 * rows.index.isin([40, 41, 42]) - 50 * (rows.index == 500))
+    assert worst(checked)["error"].abs().tolist() == sorted(np.abs(checked.errors), reverse=True)[:20]
+    assert set(worst(checked).index[:3]) == {40, 41, 42}
+
+
+def test_the_worst_list_says_on_how_many_days_it_fell():
+    checked = audited(lambda rows: NOISE + 100 * rows.index.isin(range(30, 50)))
+    assert "fell on 2 days" in worst_panel(checked).sentence
+
+
+def test_misses_that_come_in_a_cluster_do_not_stand_alone_whatever_their_signs():
+    def error(rows):
+        misses = np.random.default_rng(0).uniform(-1, 1, len(rows))
+        misses[[100, 101, 104, 110, 400]] = [90, -90, 90, -90, 90]
+        return misses
+
+    sentence = CHECKS["Outliers"].judge(audited(error, market=toy_market(Step(5), 1000), steps=1)).sentence
+    assert (
+        sentence.startswith("5 forecasts")
+        and "1 of them stood alone, with no other within 1 hour" in sentence
+    )
+
+
+def test_errors_that_are_large_at_both_ends_are_uneven():
+    def error(rows):
+        return NOISE * (1 + 2 * ~rows["actual"].rank(pct=True).between(1 / 3, 2 / 3))
+
+    verdict = CHECKS["Equal variance"].judge(audited(error))
+    assert not verdict.sound and "when the forecast is low or high" in verdict.sentence
+
+
+def test_one_spike_decides_no_other_verdict():
+    market = toy_market()
+    market.frame.iloc[336 + 500, 0] = 15_000
+    echo = signal.lfilter([1], [1, -0.6], NOISE)
+    checked = audited(
+        lambda rows: echo + 14_900 * (rows.index == 500) - 14_900 * (rows.index == 501),
+        market=market,
+        steps=1,
+    )
+    assert checked.line.slope == pytest.approx(1, abs=0.02)
+    assert "leaves out 2 spikes" in CHECKS["Linearity"].judge(checked).sentence
+    assert checked.memory[0]["ACF"].iloc[0] == pytest.approx(0.6, abs=0.15)
+    assert CHECKS["Equal variance"].judge(checked).sound
+
+
+def test_one_spike_does_not_say_on_which_side_surprises_fall():
+    assert (
+        "mostly"
+        not in CHECKS["Normality"].judge(audited(lambda rows: NOISE + 500 * (rows.index == 36))).sentence
+    )
 
 
 def test_too_few_or_identical_errors_are_said_to_be_so():
