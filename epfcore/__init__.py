@@ -3,6 +3,10 @@
 from importlib import import_module
 from typing import Any
 
+from epfcore.threads import set_defaults as _set_thread_defaults
+
+_set_thread_defaults()
+
 _HOMES = {
     "SpotlensError": "errors",
     "backtest": "api",

@@ -28,6 +28,7 @@ from epfcore.runs.results import Outcome, Result, joined
 from epfcore.runs.status import Status, read_status
 from epfcore.runs.tables import check_table, read_market, read_table
 from epfcore.runs.versions import versions
+from epfcore.threads import without_spinning
 
 if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
@@ -215,7 +216,8 @@ class Run:
         from epfcore.evaluate.backtest import backtest
 
         stored = read_table(self.model_folder(model) / "forecasts.parquet")
-        again = backtest(self.market, self.recipes[model], self.plan, progress)
+        with without_spinning():
+            again = backtest(self.market, self.recipes[model], self.plan, progress)
         self._cache(model, dumps(again.fits), compare(model, stored, again.forecasts))
         return again.fits
 

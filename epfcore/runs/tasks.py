@@ -21,9 +21,10 @@ from epfcore.models.recipe import Recipe
 from epfcore.runs.results import Outcome, compute
 from epfcore.runs.run import Run
 from epfcore.runs.tables import read_market
+from epfcore.threads import ONE_BLAS_THREAD, without_spinning
 
 THREAD_SETTINGS = (
-    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"),
+    *("OMP_NUM_THREADS", *ONE_BLAS_THREAD),
     *("NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS", "LOKY_MAX_CPU_COUNT", "PJRT_NPROC"),
 )
 KILLED = Outcome(failure="Its process was ended each time it was tried, most likely for lack of memory.")
@@ -58,7 +59,9 @@ def cores() -> int:
 def in_turn(tasks: Sequence[Task], report: Callable[[Task, float, str], None]) -> Finished:
     for task in tasks:
         report(task, 0, "starting")
-        yield task, compute(*task.arguments(), partial(report, task))
+        with without_spinning():
+            outcome = compute(*task.arguments(), partial(report, task))
+        yield task, outcome
 
 
 def _end_with(parent: int) -> None:
@@ -72,10 +75,10 @@ def _end_with(parent: int) -> None:
 
 
 def single_worker(threads: int) -> Any:
-    """A process whose BLAS, OpenMP, Numba and XLA keep to `threads`, and which ends when this one does."""
+    """A process whose OpenMP, Numba and XLA keep to `threads`, and which ends when this one does."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    limits = dict.fromkeys(THREAD_SETTINGS, str(threads))
+    limits = dict.fromkeys(THREAD_SETTINGS, str(threads)) | ONE_BLAS_THREAD
     if threads == 1:
         limits["XLA_FLAGS"] = f"{os.environ.get('XLA_FLAGS', '')} --xla_cpu_multi_thread_eigen=false".strip()
     return ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),), env=limits)
