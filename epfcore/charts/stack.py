@@ -49,14 +49,16 @@ def _boxes(table: pd.DataFrame, noun: str) -> go.Figure:
     parts, names = _by_part(table), [text(name) for name in table[noun].unique()]
     columns = min(len(parts), 3)
     rows = -(-len(parts) // columns)
+    height = 60 + rows * (70 + 22 * len(names))
+    gap = 75 / height
     titles = [text(name) for name in parts] if len(parts) > 1 else None
-    figure = make_subplots(rows, columns, shared_yaxes=True, subplot_titles=titles, vertical_spacing=0.13)
+    figure = make_subplots(rows, columns, shared_yaxes=True, subplot_titles=titles, vertical_spacing=gap)
     for number, one in enumerate(parts.values()):
         place = {"row": number // columns + 1, "col": number % columns + 1}
         used = one[noun] == USED
         figure.add_trace(_box(one[~used], noun, GREY), **place)
         figure.add_trace(_box(one[used], noun, BLUE), **place)
-    finish(figure, height=60 + rows * (60 + 22 * len(names))).update_annotations(font_size=13)
+    finish(figure, height=height).update_annotations(font_size=13)
     figure.update_yaxes(categoryorder="array", categoryarray=names[::-1], dtick=1, showgrid=False)
     return figure.update_xaxes(rangemode="tozero").update_xaxes(title_text="MASE of a day", row=rows)
 
@@ -86,7 +88,7 @@ def _windows(title: str, table: pd.DataFrame, market: Market) -> Panel:
 def _combinations(title: str, table: pd.DataFrame, market: Market) -> Panel:
     sentence = (
         "Those forecasts combined, with weights from the first half of the held-back days, and tried on the "
-        f"second. {_standing(table, 'Combination')} {_KEY}"
+        f"second. {_standing(table, 'Combination')} On so few days, fitted weights can win by luck. {_KEY}"
     )
     return Panel(title, sentence, _boxes(table, "Combination"), table)
 

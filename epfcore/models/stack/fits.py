@@ -12,7 +12,7 @@ from epfcore.features.inputs import Input, Inputs, by_lead
 from epfcore.models.base import Fit, Tables
 from epfcore.models.stack.levels import Fold, Members, Upper
 
-FROM_FIRST, FROM_SECOND = "Levels 2 and 3, from level 1's forecasts", "Level 3, from level 2's forecasts"
+FROM_FIRST, FROM_SECOND = "Levels 2 and 3, given level 1", "Level 3, given level 2"
 """Parts that give the stack's own forecast again, as a function of the forecasts of a level below."""
 BOOTSTRAP, INTERCEPT = "Level 3's weights, resampled", "Intercept"
 
