@@ -9,6 +9,7 @@ _set_thread_defaults()
 
 _HOMES = {
     "SpotlensError": "errors",
+    "SpotlensWarning": "errors",
     "backtest": "api",
     "explain_forecast": "api",
     "forecast": "api",

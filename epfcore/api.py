@@ -2,26 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from epfcore.errors import SpotlensError
+from epfcore.checks.limits import Limit
+from epfcore.checks.review import before_training
+from epfcore.errors import SpotlensError, SpotlensWarning
+from epfcore.evaluate.metrics import score_notes
 from epfcore.evaluate.plan import Plan
 from epfcore.market import Market
 from epfcore.progress import Progress, silent
-from epfcore.runs.create import create_run
-from epfcore.runs.outlook import forecast_table, latest_market
+from epfcore.runs.carrying import MissingDriversError
+from epfcore.runs.create import create_run, feasible
+from epfcore.runs.forecast import Choices
+from epfcore.runs.outlook import forecast_table, latest_market, replay_covering
 from epfcore.runs.recipes import find_recipe
 from epfcore.runs.run import Run
 from epfcore.runs.training import train
 from epfcore.runs.workspace import Workspace
 
 File = str | Path
+Settings = TypeVar("Settings", bound=BaseModel)
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, SpotlensWarning, stacklevel=3)
+
+
+def _valid(kind: type[Settings], **fields: Any) -> Settings:
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise SpotlensError(f"{fault['loc'][0]} cannot be {fault['input']!r}. {fault['msg']}.") from None
+
+
+def _choices(without_missing: bool, insist: bool, floor: Limit | None, cap: Limit | None) -> Choices:
+    _valid(Plan, floor="auto" if floor is None else floor, cap="auto" if cap is None else cap)
+    return Choices(without_missing, insist, floor, cap)
 
 
 def read_market(
@@ -29,12 +54,18 @@ def read_market(
     price: str | None = None,
     where: Mapping[str, str] | None = None,
     timezone: str | None = None,
+    **answers: Any,
 ) -> Market:
-    """Price and driver files, as downloaded, on one time axis. `.frame` is the table."""
+    """Price and driver files, as downloaded, on one time axis. `.frame` is the table.
+
+    `answers` settle the reader's other questions, and are named like the command's flags.
+    """
     from epfcore.reading import ReadOptions, read
 
-    options = ReadOptions(price=price, where=dict(where or {}), timezone=timezone)
-    return read([Path(file) for file in files], options).market
+    options = _valid(ReadOptions, price=price, where=dict(where or {}), timezone=timezone, **answers)
+    found = read([Path(file) for file in files], options)
+    _warn(found.notes[1:])  # the first only says what was read
+    return found.market
 
 
 def backtest(
@@ -49,6 +80,8 @@ def backtest(
     effort: Literal["quick", "full"] = "quick",
     as_published: bool = False,
     progress: Progress = silent,
+    floor: Limit = "auto",
+    cap: Limit = "auto",
 ) -> Run:
     """Train and score models, in the folder `out` or else in the app's workspace.
 
@@ -56,17 +89,17 @@ def backtest(
     """
     recipes = [find_recipe(model) for model in ([models] if isinstance(models, File) else models)]
     settings = {"horizon": horizon, "test_from": test_from, "test_to": test_to, "seed": seed}
-    try:
-        plan = Plan.model_validate(settings | {"effort": effort, "as_published": as_published})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise SpotlensError(f"{fault['loc'][0]} cannot be {fault['input']!r}. {fault['msg']}.") from None
+    plan = _valid(Plan, **settings, effort=effort, as_published=as_published, floor=floor, cap=cap)
+    tested = feasible(market, recipes, plan)
+    _warn(before_training(market, tested.test_from, tested.test_to))
     if out is None:
         run = Run.open(Workspace().add(lambda folder: create_run(folder, market, recipes, plan)))
     else:
         run = create_run(Path(out), market, recipes, plan)
     train(run, progress)
-    return Run.open(run.folder)
+    run = Run.open(run.folder)
+    _warn([*(note for model in run.models for note in run.notes(model)), *score_notes(run.metrics)])
+    return run
 
 
 def open_run(folder: File) -> Run:
@@ -75,27 +108,64 @@ def open_run(folder: File) -> Run:
 
 
 def forecast(
-    run: Run, *files: File, models: Sequence[str] = (), without_missing: bool = False
+    run: Run,
+    *files: File,
+    models: Sequence[str] = (),
+    without_missing: bool = False,
+    insist: bool = False,
+    floor: Limit | None = None,
+    cap: Limit | None = None,
+    **answers: Any,
 ) -> pd.DataFrame:
-    """The horizon after the last price, after adding any newer `files` for this forecast only."""
-    from epfcore.reading import append
+    """The horizon after the last price, after adding any newer `files` for this forecast only.
 
-    market = append(latest_market(run), [Path(file) for file in files]) if files else latest_market(run)
-    return forecast_table(run, models or run.models, market, without_missing)[0]
+    Drivers' values that look wrong count as missing, unless you `insist`. `answers` are for the reader.
+    """
+    from epfcore.reading import ReadOptions, append
+
+    options, choices = _valid(ReadOptions, **answers), _choices(without_missing, insist, floor, cap)
+    market = latest_market(run)
+    if files:
+        market = append(market, [Path(file) for file in files], options)
+    try:
+        table, notes = forecast_table(run, models or run.models, market, choices)
+    except MissingDriversError as error:
+        raise error.advising("Pass a file that has them", "without_missing=True", "insist=True") from None
+    _warn(notes)
+    return table
+
+
+def explanation(
+    run: Run, model: str, time: str | pd.Timestamp, origin: str | None, choices: Choices, progress: Progress
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table of `explain_forecast`, and what there is to say about the forecast."""
+    from epfcore.explain import shapley
+
+    stamp = run.market.locate(time)
+    replay, notes = replay_covering(run, model, stamp, choices, progress)
+    found = shapley.explain_forecast(replay.at(stamp, origin), stamp)
+    rows = [("base", found.base), *found.contributions.items()]
+    return pd.DataFrame(rows, columns=["input", "contribution"]), notes
 
 
 def explain_forecast(
-    run: Run, model: str, time: str | pd.Timestamp, origin: str | None = None, progress: Progress = silent
+    run: Run,
+    model: str,
+    time: str | pd.Timestamp,
+    origin: str | None = None,
+    progress: Progress = silent,
+    *,
+    insist: bool = False,
+    floor: Limit | None = None,
+    cap: Limit | None = None,
 ) -> pd.DataFrame:
-    """The columns input and contribution, with `base` first. The contributions add up to the forecast."""
-    from epfcore.explain import shapley
-    from epfcore.runs.outlook import replay_covering
+    """The columns input and contribution, with `base` first. The contributions add up to the forecast.
 
-    stamp = run.market.locate(time)
-    replay = replay_covering(run, model, stamp, progress)
-    found = shapley.explain_forecast(replay.at(stamp, origin), stamp)
-    rows = [("base", found.base), *found.contributions.items()]
-    return pd.DataFrame(rows, columns=["input", "contribution"])
+    For the next horizon, `insist`, `floor` and `cap` are as in `forecast`.
+    """
+    table, notes = explanation(run, model, time, origin, _choices(True, insist, floor, cap), progress)
+    _warn(notes)
+    return table
 
 
 def write_report(run: Run, path: File, progress: Progress = silent) -> None:

@@ -21,7 +21,7 @@ def without_noise(values: np.ndarray, digits: int = SINGLE) -> np.ndarray:
     """
     values = np.asarray(values, float)
     with np.errstate(over="ignore", invalid="ignore"):
-        clean = _significant(values, DOUBLE)
+        short = _significant(values, 10)
         single = values.astype(np.float32) == values
         shortened = np.where(single, _significant(values, SINGLE), _significant(values, digits))
-        return np.where(clean == _significant(values, 10), clean, shortened)
+        return np.where(short == values, short, shortened)

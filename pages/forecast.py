@@ -2,8 +2,10 @@
 
 import streamlit as st
 
+from epfcore.runs.forecast import Choices
+from epfcore.ui.checks import choose_limits
 from epfcore.ui.newer_data import newer_data_form, typing_form
-from epfcore.ui.outlook import forecast_view, newest_market, next_forecast
+from epfcore.ui.outlook import forecast_or_ask, forecast_view, newest_market
 from epfcore.ui.page import link, page
 from epfcore.ui.show import plain, refusals
 from epfcore.ui.state import need_run, pick_model
@@ -17,12 +19,14 @@ if run.plan.as_published:
 model, market = pick_model(run), newest_market(run)
 
 last = market.step.format(market.priced.index[-1])
-left, right = st.columns(2)
-with left.expander(plain(f"Add data after {last}")):
+data, drivers, limits = st.columns([5, 5, 4])
+with data.expander(plain(f"Add data after {last}")):
     newer_data_form(run, market)
+with limits.expander("Floor and cap"):
+    floor, cap = choose_limits(market, str(run.folder), run.plan.floor, run.plan.cap)
 with refusals():
-    if replay := next_forecast(run, model, market):
-        if drivers := replay.market.known_ahead:
-            with right.expander("See or change this forecast's drivers"):
-                typing_form(run, market, drivers)
-        forecast_view(run, model, market, replay)
+    if forecast := forecast_or_ask(run, model, market, Choices(floor=floor, cap=cap)):
+        if columns := forecast.drivers_ahead:
+            with drivers.expander("See or change this forecast's drivers"):
+                typing_form(run, market, columns, market)
+        forecast_view(run, model, market, forecast)

@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 from epfcore.charts import style
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, percent
+from epfcore.checks import prices
 from epfcore.market import PRICE, Market
-from epfcore.reading import quality
+from epfcore.reading.quality import extent
 
 MOST_MARKS, MOST_ROWS = 300, 200
 
@@ -25,9 +26,9 @@ class Findings:
 
     @classmethod
     def of(cls, market: Market, duplicates: int = 0) -> Findings:
-        spikes = quality.spikes(market)
+        spikes = prices.spikes(market)
         farthest = (spikes - market.price.median()).abs().argsort().to_numpy()[::-1]
-        return cls(market, quality.gaps(market), spikes.iloc[farthest], duplicates)
+        return cls(market, prices.gaps(market), spikes.iloc[farthest], duplicates)
 
     def counts(self) -> dict[str, tuple[int, str]]:
         """Each finding's count, and what becomes of it."""
@@ -40,7 +41,7 @@ class Findings:
 
 
 def summary(market: Market) -> str:
-    step, priced, text = market.step, market.priced.index, f"{quality.extent(market)}."
+    step, priced, text = market.step, market.priced.index, f"{extent(market)}."
     if later := int(market.frame[market.index > priced[-1]].notna().any(axis=1).sum()):
         text += f" Drivers go on for {step.span(later)} more: those rows are inputs for the next forecast."
     return text
@@ -67,7 +68,7 @@ def price_panel(findings: Findings) -> Panel:
     sentence = (
         f"The price averages {style.amount(price.mean(), unit)}. It is lowest at {style.amount(price.min())} "
         f"({step.format(price.idxmin())}) and highest at {style.amount(price.max())} "
-        f"({step.format(price.idxmax())}). {quality.gap_note(market) or ''}"
+        f"({step.format(price.idxmax())}). {prices.gap_note(market) or ''}"
     )
     figure = style.finish(figure, y=style.with_unit("Price", unit), height=320)
     return Panel("The price as read", sentence.strip(), figure)
@@ -85,27 +86,28 @@ def drivers_panel(market: Market) -> Panel:
             "Unit": market.unit_of(name),
             "Average": style.amount(priced[name].mean()) if priced[name].count() else "",
             "Missing": percent(priced[name].isna().mean()),
-            "Last value": market.step.format(last) if (last := market.frame[name].last_valid_index()) else "",
+            "Last value": market.last_known(name),
         }
-        for name in market.drivers
+        for name in market.drivers[:MOST_ROWS]
     ]
     table = pd.DataFrame(rows)
     sentence = (
         f"Known ahead: {len(market.known_ahead)} of {len(market.drivers)}. Models use such a driver for the "
         "interval that they forecast, and an observed one only once it is past. Check each role."
-    )
+    ) + f" The table has the first {MOST_ROWS}." * (len(market.drivers) > MOST_ROWS)
     return Panel("Drivers", sentence, table=table.loc[:, (table != "").any()])
 
 
 def detail_panels(findings: Findings) -> list[Panel]:
     market, written = findings.market, findings.market.step.format
-    frame = market.frame
+    frame = market.frame.iloc[:, :MOST_ROWS]
     rows = (
         frame if len(frame) <= MOST_ROWS else pd.concat([frame[: MOST_ROWS // 2], frame[-MOST_ROWS // 2 :]])
     )
     table = rows.rename(columns=market.label).reset_index(drop=True)
     table.insert(0, "Interval from", rows.index.map(written), allow_duplicates=True)
-    panels = [Panel("First and last rows", f"{len(rows):,} of {len(frame):,} rows.", table=table)]
+    columns = f", and the first {MOST_ROWS} columns" * (market.frame.shape[1] > MOST_ROWS)
+    panels = [Panel("First and last rows", f"{len(rows):,} of {len(frame):,} rows{columns}.", table=table)]
     if len(gaps := findings.gaps.nlargest(MOST_ROWS, "steps")):
         table = pd.DataFrame(
             {"From": gaps["first"].map(written), "Lasts": gaps["steps"].map(market.step.span)}

@@ -6,8 +6,9 @@ import argparse
 from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
+from epfcore.cli.reading_flags import add_reading, pair, repeated
 from epfcore.errors import SpotlensError
 
 
@@ -40,52 +41,48 @@ def _whole(low: int, high: int) -> Callable[[str], int]:
     return convert
 
 
-def _pair(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"'{text}' has no = between the column and its value")
-    return column, value
+def _limit(text: str) -> float | str:
+    try:
+        return text if text in ("auto", "none") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a price, auto or none") from None
 
 
-def _repeated(metavar: str, **more: Any) -> dict[str, Any]:
-    return {"action": "append", "default": [], "metavar": metavar, **more}
+def _limits(command: Parser, default: str | None) -> None:
+    usual = "auto, one that the price keeps hitting" if default else "the run's"
+    for name, side in (("floor", "below"), ("cap", "above")):
+        about = f"no forecast or range goes {side} it; default: {usual}"
+        command.add_argument(f"--{name}", type=_limit, default=default, metavar="PRICE|auto|none", help=about)
 
 
-def _reading(command: Parser, files: str = "+") -> None:
-    add = command.add_argument
-    add("files", nargs=files, type=Path, metavar="FILE", help="price and driver files, as downloaded")
-    add("--price", metavar="COL", help="the column of prices")
-    add("--where", **_repeated("COL=VALUE", type=_pair), help="keep only these rows; repeats")
-    add("--timezone", metavar="ZONE", help="the market's time zone, such as Europe/Berlin")
-    add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates do not show it")
-    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , where the numbers do not show it")
-    add("--stamps", choices=("start", "end"), help="which end of its interval a time marks")
+def _next_horizon(command: Parser) -> None:
+    command.add_argument("--insist", action="store_true", help="use drivers' values that look wrong")
+    _limits(command, None)
 
 
 def _app(command: Parser) -> None:
     add = command.add_argument
     add("--port", type=_whole(1, 65535), metavar="N", help="default: 8501, or the next that is free")
     add("--host", default="127.0.0.1", metavar="H", help="the address to listen on; default: 127.0.0.1")
-    add("--allow-host", **_repeated("NAME"), help="a name by which visitors reach the app; repeats")
+    add("--allow-host", **repeated("NAME"), help="a name by which visitors reach the app; repeats")
 
 
 def _backtest(command: Parser) -> None:
-    _reading(command)
+    add_reading(command)
     add = command.add_argument
     models = "a name from `spotlens models`, or a recipe's .json file; repeats"
     add("--model", action="extend", nargs="+", required=True, metavar="NAME", help=models)
     add("--horizon", metavar="day-ahead|N", help="default: day-ahead for steps under a day, else 1")
     add("--test-from", type=_day, metavar="DATE", help="the first local day tested; default: the last 20%%")
     add("--test-to", type=_day, metavar="DATE", help="the last local day tested")
-    add("--known-ahead", **_repeated("COL"), help="a driver published before its interval; repeats")
-    add("--observed", **_repeated("COL"), help="a driver known only afterwards; repeats")
-    add(
-        "--role", **_repeated("COL=ROLE", type=_pair), help="a driver's part in constructed features; repeats"
-    )
+    add("--known-ahead", **repeated("COL"), help="a driver published before its interval; repeats")
+    add("--observed", **repeated("COL"), help="a driver known only afterwards; repeats")
+    add("--role", **repeated("COL=ROLE", type=pair), help="a driver's part in constructed features; repeats")
     add("--country", metavar="CC", help="whose holidays apply, such as DE or AU-QLD")
     add("--seed", type=_whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
     add("--effort", choices=("quick", "full"), default="quick", help="full trains longer and searches wider")
     add("--refit-days", type=_whole(1, 100_000), metavar="N", help="default: each model's own schedule")
+    _limits(command, "auto")
     add("--as-published", action="store_true", help="let hybrids see the whole series, as the papers did")
     add("--audit", action="store_true", help="run hybrids live, as published and without decomposition")
     add("--each", metavar="COL", help="one run for each value of this column, in RUN/<value>/")
@@ -102,12 +99,13 @@ def _backtest(command: Parser) -> None:
 def _forecast(command: Parser) -> None:
     add = command.add_argument
     add("run", type=Path, metavar="RUN")
-    _reading(command, files="*")
+    add_reading(command, files="*")
     add("--model", action="extend", nargs="+", metavar="NAME", help="default: all of the run's models")
     add("--refresh", action="store_true", help="download what is new for a downloaded market, and keep it")
     add("--source", nargs=2, metavar=("SOURCE", "ZONE"), help="where to refresh from; it is remembered")
     add("--keep", action="store_true", help="keep the data of FILE in the run, for later forecasts")
-    add("--without-missing", action="store_true", help="refit without the drivers that lack values")
+    add("--without-missing", action="store_true", help="refit without drivers where they lack sound values")
+    _next_horizon(command)
     add("--report", type=Path, metavar="FILE", help="also write the report, as .html or .zip")
 
 
@@ -117,6 +115,7 @@ def _explain(command: Parser) -> None:
     add("--model", required=True, metavar="NAME")
     add("--at", required=True, metavar="TIME", help="the start of the interval, such as 2024-03-15T18:00")
     add("--origin", metavar="TIME", help="which of the forecasts that cover it, for more than one step")
+    _next_horizon(command)
 
 
 def _report(command: Parser) -> None:
@@ -135,7 +134,7 @@ def _download(command: Parser) -> None:
 COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {
     "app": ("start the web app (the default)", _app),
     "models": ("list the models, one a line", None),
-    "read": ("print files as tidy CSV", _reading),
+    "read": ("print files as tidy CSV", add_reading),
     "backtest": ("train models and score them on a test period", _backtest),
     "forecast": ("print the forecast for the horizon after the last price", _forecast),
     "explain": ("print one forecast's Shapley values", _explain),

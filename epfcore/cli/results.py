@@ -12,13 +12,9 @@ from epfcore.cli.data import read_options
 from epfcore.cli.say import progress_line, say
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
-from epfcore.runs.outlook import (
-    MissingDriversError,
-    forecast_table,
-    keep_forecast,
-    keep_latest,
-    latest_market,
-)
+from epfcore.runs.carrying import MissingDriversError
+from epfcore.runs.forecast import Choices
+from epfcore.runs.outlook import forecast_table, keep_forecast, keep_latest, latest_market
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import AS_PUBLISHED, Run
 
@@ -64,23 +60,27 @@ def forecast(arguments: Namespace) -> None:
     _check_ending(arguments.report)
     run = Run.open(arguments.run)
     market, models = _newest(run, arguments), arguments.model or run.models
+    choices = Choices(arguments.without_missing, arguments.insist, arguments.floor, arguments.cap)
     try:
         with progress_line() as progress:
-            table, notes = forecast_table(run, models, market, arguments.without_missing, progress)
+            table, notes = forecast_table(run, models, market, choices, progress)
     except MissingDriversError as error:
-        raise SpotlensError(f"{error} Name a file that has them, or add --without-missing.") from None
+        raise error.advising("Name a file that has them", "--without-missing", "--insist") from None
     say(*notes)
     sys.stdout.write(csv_text(table))
     if arguments.report:
-        keep_forecast(run, table)
+        keep_forecast(run, table, notes)
         _write_report(run, arguments.report)
 
 
 def explain(arguments: Namespace) -> None:
     run = Run.open(arguments.run)
+    choices = Choices(True, arguments.insist, arguments.floor, arguments.cap)
     with progress_line() as progress:
-        table = api.explain_forecast(run, arguments.model, arguments.at, arguments.origin, progress)
-    say(AS_PUBLISHED if run.plan.as_published else None, run.drift(arguments.model))
+        table, notes = api.explanation(
+            run, arguments.model, arguments.at, arguments.origin, choices, progress
+        )
+    say(AS_PUBLISHED if run.plan.as_published else None, *dict.fromkeys([*notes, run.drift(arguments.model)]))
     sys.stdout.write(csv_text(table))
 
 

@@ -36,14 +36,24 @@ def _plan(arguments: Namespace) -> Plan:
     for _, role in arguments.role:
         if role not in ROLES:
             raise SpotlensError(f"--role does not know '{role}'. Choose from: {', '.join(ROLES)}.")
-    names = ("horizon", "test_from", "test_to", "seed", "effort", "as_published", "refit_days")
+    names = (
+        "horizon",
+        "test_from",
+        "test_to",
+        "seed",
+        "effort",
+        "as_published",
+        "refit_days",
+        "floor",
+        "cap",
+    )
     return Plan(fundamentals=dict(arguments.role), **{name: getattr(arguments, name) for name in names})
 
 
-def _market(found: Reading, arguments: Namespace, notes: list[str]) -> Market:
+def _market(found: Reading, arguments: Namespace, plan: Plan, notes: list[str]) -> Market:
     """The market as the options describe it. What there is to say about it is added to `notes`."""
+    from epfcore.checks.review import before_training
     from epfcore.features.calendar import holidays_in
-    from epfcore.reading.quality import giveaway
 
     market = found.market.with_roles(arguments.known_ahead, arguments.observed)
     market.without(column for column, _ in arguments.role)  # refuses a column that is not there
@@ -53,20 +63,23 @@ def _market(found: Reading, arguments: Namespace, notes: list[str]) -> Market:
     notes += found.notes
     for role, drivers in (("Known ahead", market.known_ahead), ("Observed", market.observed)):
         notes += [f"{role}: {', '.join(drivers)}."] * bool(drivers)
-    if warning := giveaway(market):
-        notes.append(f"Warning: {warning}")
+    tested = plan.resolved(market)
+    warnings = before_training(market, tested.test_from, tested.test_to)
+    notes += [f"Warning: {warning}" for warning in warnings if warning not in found.notes]
     return market
 
 
-def _each(arguments: Namespace, notes: list[str]) -> Iterator[tuple[str, Market | SpotlensError]]:
+def _each(arguments: Namespace, plan: Plan, notes: list[str]) -> Iterator[tuple[str, Market | SpotlensError]]:
     from epfcore.cli.data import read_options
     from epfcore.reading import read_each
 
     for label, found in read_each(arguments.files, arguments.each, read_options(arguments)):
+        own: list[str] = []
         try:
-            yield label, found if isinstance(found, SpotlensError) else _market(found, arguments, notes)
+            yield label, found if isinstance(found, SpotlensError) else _market(found, arguments, plan, own)
         except SpotlensError as error:
             yield label, error
+        notes += [note.replace("Warning: ", f"Warning for {label}: ", 1) for note in own]
 
 
 def _set_up(arguments: Namespace) -> Run | Batch:
@@ -83,15 +96,16 @@ def _set_up(arguments: Namespace) -> Run | Batch:
     job: Run | Batch
     if arguments.each:
         name = f"{arguments.files[0].stem}: each {arguments.each}"
-        job = create_batch(arguments.out, _each(arguments, notes), recipes, plan, name)
+        job = create_batch(arguments.out, _each(arguments, plan, notes), recipes, plan, name)
     else:
-        market = _market(read(arguments.files, read_options(arguments)), arguments, notes)
+        market = _market(read(arguments.files, read_options(arguments)), arguments, plan, notes)
         job = (create_audit if arguments.audit else create_run)(arguments.out, market, recipes, plan)
     say(*dict.fromkeys(notes))
     return job
 
 
 def backtest(arguments: Namespace) -> None:
+    from epfcore.evaluate.metrics import score_notes
     from epfcore.runs.audit import audit_table, verdicts
     from epfcore.runs.run import AS_PUBLISHED, Run
     from epfcore.runs.training import train
@@ -103,9 +117,11 @@ def backtest(arguments: Namespace) -> None:
     if isinstance(job, Run):
         run = Run.open(job.folder)
         say(*dict.fromkeys(note for model in run.models for note in run.notes(model)))
-        table = run.metrics.filter(SHOWN)
+        table = run.metrics
     else:
-        table = audit_table(job) if job.kind == "audit" else job.summary().filter(SHOWN)
-    print(table.to_string(index=False, float_format="{:.3f}".format))
+        table = audit_table(job) if job.kind == "audit" else job.summary()
+    shown = table if arguments.audit else table.filter(SHOWN)
+    print(shown.to_string(index=False, float_format="{:.3f}".format, na_rep=""))
+    say(*score_notes(table))
     say(*(verdicts(table) if arguments.audit else ()), AS_PUBLISHED if arguments.as_published else None)
     say(f"The results are in {job.folder}.")

@@ -12,9 +12,10 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing, percent
 from epfcore.charts.scores import tested_on, verdict
 from epfcore.charts.style import amount
+from epfcore.checks.review import before_training
 from epfcore.evaluate.comparison import Comparison
-from epfcore.evaluate.metrics import ratio
-from epfcore.reading.quality import giveaway
+from epfcore.evaluate.metrics import ratio, score_notes
+from epfcore.runs.changed import changed_note
 from epfcore.runs.run import Run
 from epfcore.runs.scores import comparison_of
 
@@ -64,8 +65,9 @@ def _caveats(run: Run, model: str) -> Iterator[str]:
     comparison, market = comparison_of(run), run.market
     if run.plan.as_published:
         yield "The models saw later prices, so no trader could have had these scores."
-    if warning := giveaway(market):
-        yield warning
+    yield from filter(None, [changed_note(run)])
+    yield from before_training(market, run.plan.test_from, run.plan.test_to)
+    yield from score_notes(comparison.board)
     if run.failures:
         yield f"{listing(run.failures)} failed to train, and cannot be compared."
     if unscored := comparison.forecasts["time"].nunique() - comparison.rows["time"].nunique():

@@ -12,7 +12,8 @@ from epfcore.charts.prose import listing, rounded
 from epfcore.charts.style import model_colours
 from epfcore.evaluate.metrics import NAIVE, model_names
 from epfcore.evaluate.replay import missing_drivers
-from epfcore.runs.outlook import MissingDriversError, forecast_table, last_forecast, latest_market
+from epfcore.runs.carrying import MissingDriversError
+from epfcore.runs.outlook import forecast_table, last_forecast, last_notes, latest_market
 from epfcore.runs.run import Run
 from epfcore.runs.scores import comparison_of
 
@@ -27,31 +28,37 @@ _COLUMNS = {
 }
 
 
-def _forecast(run: Run, model: str) -> pd.DataFrame | None:
-    """The one last made; else a new one, if the backtest left a fit for it and the drivers are there."""
+def _forecast(run: Run, model: str) -> tuple[pd.DataFrame, list[str]] | None:
+    """The one last made, with its notes; else a new one, if there is a fit for it and sound drivers."""
     if (kept := last_forecast(run)) is not None:
-        return kept
+        notes = last_notes(run)
+        return kept, _lacks(run, kept) if notes is None else notes
     last = run.market.priced.index[-1].date()
     if run.plan.as_published or (run.plan.test_to or last) < last:
         return None
     try:
-        return forecast_table(run, [model], latest_market(run), without_missing=False)[0]
+        return forecast_table(run, [model], latest_market(run))
     except MissingDriversError:
         return None
 
 
+def _lacks(run: Run, table: pd.DataFrame) -> list[str]:
+    """All that can be told of a forecast that was kept without its notes."""
+    market = latest_market(run)
+    missing = [market.label(column) for column in missing_drivers(market, comparison_of(run).horizon)]
+    lacked = missing and model_names(table) != [NAIVE]
+    return [f"It was made without {listing(missing)}, which the data lacks."] if lacked else []
+
+
 def tomorrow_panels(run: Run, model: str) -> list[Panel]:
-    if (table := _forecast(run, model)) is None:
+    if (found := _forecast(run, model)) is None:
         return []
+    table, notes = found
     market, held = latest_market(run), model_names(table)
     if model not in held:
         model = next(name for name in comparison_of(run).ranked if name in held)
-    fan = replace(fan_panel(market, table, model, model_colours(run.models)[model]), table=None)
-    missing = [market.label(column) for column in missing_drivers(market, comparison_of(run).horizon)]
-    if missing and model != NAIVE:
-        fan = replace(
-            fan, sentence=f"{fan.sentence} It was made without {listing(missing)}, which the data lacks."
-        )
+    fan = fan_panel(market, table, model, model_colours(run.models)[model])
+    fan = replace(fan, table=None, sentence=" ".join([fan.sentence, *notes]))
     numbers = rounded(pd.DataFrame({name: table[model + end] for end, name in _COLUMNS.items()}))
     numbers.insert(0, "Time", table["time"].map(market.step.format))
     sentence = (

@@ -5,9 +5,12 @@ from __future__ import annotations
 import streamlit as st
 
 from epfcore.charts.data import drivers_panel
+from epfcore.checks import prices
+from epfcore.checks.drivers import giveaway
+from epfcore.checks.limits import latest_limits, limit_note
 from epfcore.market import Market
-from epfcore.reading import quality
 from epfcore.reading.blend import parse_step
+from epfcore.ui.checks import about_data, warn
 from epfcore.ui.corrections import bound, pick
 from epfcore.ui.draft import Draft
 from epfcore.ui.show import plain, show
@@ -52,17 +55,21 @@ def drivers(draft: Draft, market: Market, full: Market) -> None:
     show(drivers_panel(market))
     if full.drivers:
         _roles(draft, market, full)
-    if warning := quality.giveaway(market):
+    if warning := giveaway(market):
         st.warning(plain(warning), icon=":material/visibility:")
 
 
 def repairs(draft: Draft, market: Market, full: Market) -> None:
-    if note := quality.unpublished_note(full):
+    """What the checks found, and the repairs on offer."""
+    warn(about_data(market))
+    if note := limit_note(latest_limits(market), market.unit):
+        st.info(plain(f"{note} You can set or lift this on Train and on Forecast."))
+    if note := prices.unpublished_note(full):
         if not draft.options.drop_unpublished:
             st.warning(plain(note))
         drop = bound(draft, "drop", lambda on: draft.choose(drop_unpublished=on))
         st.checkbox("Drop the unpublished prices", draft.options.drop_unpublished, **drop)
-    if draft.files and market.step.intraday and (draft.options.repeat_missing or len(quality.gaps(full))):
+    if draft.files and market.step.intraday and (draft.options.repeat_missing or len(prices.gaps(full))):
         st.checkbox(
             "A row that is left out means the same price as before",
             draft.options.repeat_missing,

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
 
+from epfcore.checks.limits import latest_limits, limit_note
 from epfcore.evaluate.backtest import estimate_seconds
 from epfcore.evaluate.plan import Plan
 from epfcore.market import Market
 from epfcore.models.recipe import Recipe
-from epfcore.reading.quality import giveaway
 from epfcore.runs.audit import create_audit
 from epfcore.runs.create import create_run, obstacles
 from epfcore.runs.run import AS_PUBLISHED
 from epfcore.ui.catalogue import choose_models
+from epfcore.ui.checks import before_training, warn
 from epfcore.ui.plan_form import choose_plan
 from epfcore.ui.progress import duration, launch
 from epfcore.ui.show import plain, refusals
@@ -27,8 +27,6 @@ AUDIT = (
     "Runs each ticked hybrid live, as published, and without its decomposition, and says how much of its "
     "apparent gain was look-ahead."
 )
-
-_giveaway = lru_cache(maxsize=2)(giveaway)
 
 
 def _outlook(market: Market, recipes: Sequence[Recipe], plan: Plan) -> float | None:
@@ -48,13 +46,17 @@ def _outlook(market: Market, recipes: Sequence[Recipe], plan: Plan) -> float | N
 
 def training_form(market: Market, create: Create | None = None, rounds: float = 1) -> bool:
     """Models and settings for `market`, or for `rounds` times its work. Says whether a training began."""
-    if warning := _giveaway(market):
-        st.warning(plain(warning), icon=":material/warning:")
+    top = st.container()
     models, settings = st.columns([8, 5], gap="medium")
     with models:
         recipes = choose_models()
     with settings.container(border=True), refusals():
         plan = choose_plan(market)
+        tested = plan.resolved(market)
+        with top:
+            warn(before_training(market, tested.test_from, tested.test_to))
+        if note := limit_note(latest_limits(market, plan.floor, plan.cap), market.unit, plan.floor, plan.cap):
+            st.caption(plain(f"{note} Change this under Expert settings."))
         if (seconds := _outlook(market, recipes, plan)) is None:
             return False
         names = ", ".join(recipe.name for recipe in recipes)

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from epfcore.checks.entered import with_drivers
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import next_times
 from epfcore.market import Market
 from epfcore.runs.files import digest
-from epfcore.runs.outlook import forget_latest, keep_latest, with_drivers
+from epfcore.runs.outlook import forget_latest, keep_latest
 from epfcore.runs.run import Run
 from epfcore.runs.tables import values_digest
 from epfcore.ui.show import plain, refusals, working
@@ -33,16 +34,17 @@ def upload_form(run: Run, market: Market, label: str) -> None:
             _keep(run, market, append(market, [(file.name, file.getvalue()) for file in files]))
 
 
-def typing_form(run: Run, market: Market, columns: Sequence[str]) -> None:
-    """A grid of the next horizon's drivers, to type or paste into."""
+def typing_form(run: Run, market: Market, columns: Sequence[str], sound: Market) -> None:
+    """A grid of the next horizon's drivers, to type or paste into. Only `sound` values are copied."""
     step, times = market.step, next_times(market, run.plan.horizon_for(market))
     values = market.frame[list(columns)].reindex(times)
     key = digest(values_digest(market), *columns)
     copy = f"Start from the values of {step.span(step.seasons[0])} before"
-    if values.isna().any(axis=None) and (copied := st.toggle(copy, key=f"copy_{key}")):
-        frame = market.frame[list(columns)].reindex(pd.date_range(market.index[0], times[-1], freq=step.freq))
-        values = frame.groupby([n % step.seasons[0] for n in range(len(frame))]).ffill().loc[times]
-        key += str(copied)
+    frame = sound.frame[list(columns)].reindex(pd.date_range(market.index[0], times[-1], freq=step.freq))
+    copies = None
+    if frame.loc[times].isna().any(axis=None) and st.toggle(copy, key=f"copy_{key}"):
+        values = copies = frame.groupby([n % step.seasons[0] for n in range(len(frame))]).ffill().loc[times]
+        key += "copied"
     # The grid's own names are numbers, since users' column names may be anything.
     names = [str(number) for number in range(len(columns))]
     grid = values.set_axis(names, axis=1).reset_index(drop=True)
@@ -63,9 +65,8 @@ def typing_form(run: Run, market: Market, columns: Sequence[str]) -> None:
         )
         if st.form_submit_button("Use these values", type="primary"):
             with refusals():
-                _keep(
-                    run, market, with_drivers(market, typed[names].set_axis(columns, axis=1).set_axis(times))
-                )
+                given = typed[names].set_axis(columns, axis=1).set_axis(times)
+                _keep(run, market, with_drivers(market, given, copies))
 
 
 def newer_data_form(run: Run, market: Market) -> None:

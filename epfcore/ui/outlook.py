@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 
 import streamlit as st
 
 from epfcore.charts.outlook import fan_panel
 from epfcore.charts.style import model_colours
-from epfcore.evaluate.replay import Replay, missing_drivers
+from epfcore.evaluate.replay import missing_drivers
 from epfcore.market import Market
+from epfcore.runs.carrying import MissingDriversError
 from epfcore.runs.files import DamagedError, file_name
-from epfcore.runs.outlook import (
-    MissingDriversError,
-    caveats,
-    forget_latest,
-    keep_forecast,
-    latest_market,
-    next_replay,
-)
+from epfcore.runs.forecast import Choices, Forecast, next_forecast, vet
+from epfcore.runs.outlook import forget_latest, keep_forecast, latest_market
 from epfcore.runs.results import csv_text, joined
 from epfcore.runs.run import Run
+from epfcore.runs.tables import values_digest
+from epfcore.ui.checks import warn
 from epfcore.ui.newer_data import typing_form, upload_form
 from epfcore.ui.show import plain, show
 from epfcore.ui.state import kept_replay
 
+INSIST = "I have checked the doubted values: use them as they are"
+vetted = lru_cache(maxsize=2)(vet)
 WAYS = TYPE, UPLOAD, WITHOUT = "Type them", "Upload them", "Forecast without them"
 
 
@@ -46,19 +46,28 @@ def newest_market(run: Run) -> Market:
         st.stop()
 
 
-def next_forecast(run: Run, model: str, market: Market) -> Replay | None:
-    """The model carried on to the next horizon, or None while it waits for drivers."""
+def _insists(run: Run, market: Market) -> bool:
+    """Asked anew whenever the data changes."""
+    key = f"insist_{run.folder}_{values_digest(market)}"
+    return bool(vetted(run, market).suspects) and st.checkbox(INSIST, key=key, persist_state="session")
 
-    def carried(*without: str) -> Replay:
-        doing = f"Refitting {model} without them" if without else f"Forecasting with {model}"
-        make = partial(next_replay, run, model, market, without)
-        return kept_replay((run.model_folder(model), market, without), doing, make)
+
+def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> Forecast | None:
+    """The model's forecast of the next horizon, or None while it waits for drivers."""
+    refusal = st.container()
+    choices = replace(choices, insist=_insists(run, market))
+
+    def made(choices: Choices) -> Forecast:
+        doing = f"Refitting {model} without them" if choices.without_missing else f"Forecasting with {model}"
+        make = partial(next_forecast, run, model, market, choices)
+        return kept_replay((run.model_folder(model), market, choices), doing, make)
 
     try:
-        return carried()
+        return made(choices)
     except MissingDriversError as error:
-        st.warning(plain(error), icon=":material/warning:")
-    missing = missing_drivers(market, run.plan.horizon_for(market))
+        refusal.warning(plain(error), icon=":material/warning:")
+    sound = market if choices.insist else vetted(run, market).market
+    missing = missing_drivers(sound, run.plan.horizon_for(market))
     key = f"way_{run.folder}"
     way = st.segmented_control(
         "Go on",
@@ -70,24 +79,25 @@ def next_forecast(run: Run, model: str, market: Market) -> Replay | None:
         persist_state="session",
     )
     if way == WITHOUT:
-        return carried(*missing)
+        return made(replace(choices, without_missing=True))
     if way == TYPE:
-        typing_form(run, market, missing)
+        typing_form(run, market, missing, sound)
     else:
         upload_form(run, market, "A file with the times and these drivers")
     return None
 
 
-def forecast_view(run: Run, model: str, market: Market, replay: Replay) -> None:
+def forecast_view(run: Run, model: str, market: Market, forecast: Forecast) -> None:
     """The fan chart, its numbers, and why."""
     from epfcore.charts.models import table_panels
     from epfcore.ui.why import why_view
 
-    table, step = joined({model: replay.tomorrow()}, with_origin=False), market.step
-    keep_forecast(run, table)
+    table, step = joined({model: forecast.table}, with_origin=False), market.step
+    keep_forecast(run, table, forecast.notes)
+    warn(forecast.warnings)
     show(fan_panel(market, table, model, model_colours(run.models)[model]))
-    for note in caveats(market, replay):
-        st.caption(plain(note))
+    if forecast.limits:
+        st.info(plain(forecast.limits))
     times = table["time"]
     name = file_name(f"forecast {model} {times.iloc[0]:%Y-%m-%d}.csv")
     st.download_button(
@@ -104,6 +114,7 @@ def forecast_view(run: Run, model: str, market: Market, replay: Replay) -> None:
             step.format(time) + " (second pass)" * again for time, again in zip(times, repeated, strict=True)
         ]
         row = labels.index(st.selectbox(f"Explain the {step.noun}", labels, row, width=320))
+    replay = forecast.replays.iloc[row]
     why_view(replay, times.iloc[row], "next")
     if tables := replay.details(times.iloc[row]):
         with st.expander("More from the model"):

@@ -10,14 +10,15 @@ from epfcore.evaluate.plan import Plan
 from epfcore.features.fundamentals import ROLES, guess_roles
 from epfcore.market import Market
 from epfcore.runs.files import digest
+from epfcore.ui.checks import choose_limits
 from epfcore.ui.show import plain
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
-MOST_STEPS = 2016
+MOST_STEPS, MOST_ROLES = 2016, 40
 HELP = {
     "horizon": "Day-ahead forecasts every interval of the next local day, from prices to the end of today.",
     "test": "Each forecast in this period uses only what was known before it. Both days are included.",
-    "effort": "Quick keeps every stage of a model, with smaller pools and searches. Full is the paper's own.",
+    "effort": "Quick keeps every stage of a model, with smaller pools and searches. Full trains longer.",
     "refit": "Left empty, each model keeps its own schedule.",
     "seed": "The same seed gives the same forecasts.",
     "published": "Cleans and decomposes the whole series first, as the papers did, which lets later prices "
@@ -56,7 +57,8 @@ def _fundamentals(market: Market, key: str) -> dict[str, str]:
     guessed = guess_roles(market)
     st.caption("What is each driver? Net load and other constructed features are built from these.")
     roles = {}
-    for column in market.drivers:
+    others = [column for column in market.drivers if column not in guessed]
+    for column in market.drivers if len(market.drivers) <= MOST_ROLES else [*guessed, *others][:MOST_ROLES]:
         options = ["other", *ROLES]
         roles[column] = st.selectbox(
             plain(market.label(column)),
@@ -89,6 +91,7 @@ def choose_plan(market: Market) -> Plan:
             "Days between refits", 1, None, None, help=HELP["refit"], key="refit", **KEPT
         )
         published = st.checkbox("As published (sees the future)", help=HELP["published"], key="published")
+        floor, cap = choose_limits(market, key)
         roles = _fundamentals(market, key)
     return Plan(
         horizon=horizon,
@@ -97,5 +100,7 @@ def choose_plan(market: Market) -> Plan:
         as_published=published,
         refit_days=refit,
         fundamentals=roles,
+        floor=floor,
+        cap=cap,
         **days,
     )

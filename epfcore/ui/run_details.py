@@ -8,11 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from epfcore.charts.batches import look_ahead_panel, zones_panel
+from epfcore.evaluate.metrics import score_notes
 from epfcore.runs.audit import LIVE, audit_table, verdicts
 from epfcore.runs.batch import Batch
+from epfcore.runs.changed import changed_note
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import Run
 from epfcore.runs.tables import read_description
+from epfcore.ui.checks import warn
 from epfcore.ui.show import plain, show
 
 CURVES = "Learning curves"
@@ -29,7 +32,9 @@ def _scores(table: pd.DataFrame, unit: str = "") -> None:
         "coverage_80": st.column_config.NumberColumn("Prices in the 80% range", format="%.0f%%"),
         "seconds": st.column_config.NumberColumn("Seconds", format="%.0f"),
     }
-    st.dataframe(table.filter(columns), hide_index=True, column_config=columns)
+    st.dataframe(table.filter(columns), hide_index=True, column_config=columns, placeholder="")
+    for note in score_notes(table):
+        st.caption(plain(note))
 
 
 def _one(run: Run) -> None:
@@ -39,6 +44,7 @@ def _one(run: Run) -> None:
     st.caption(
         f"Tested from {plan.test_from} to {plan.test_to}, at {plan.effort} effort, with seed {plan.seed}."
     )
+    warn(list(filter(None, [changed_note(run)])))
     _scores(run.metrics, read_description(run.data_file).unit)
     for note in dict.fromkeys(note for model in run.models for note in run.notes(model)):
         st.caption(plain(note))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 REPLAYS_KEPT = 6
 FITS_SIDEBAR = 28
+Kept = TypeVar("Kept")
 
 
 def chosen(kind: str) -> str | None:
@@ -142,6 +143,7 @@ def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
 
 def need_run() -> Run:
     """The run chosen in the sidebar, with a finished model. Else the page says why not, and stops."""
+    from epfcore.runs.changed import changed_note
     from epfcore.runs.run import AS_PUBLISHED
 
     if not (entries := {entry.folder.name: entry for entry in Workspace().entries()}):
@@ -162,6 +164,8 @@ def need_run() -> Run:
         st.stop()
     if run.plan.as_published:
         st.warning(AS_PUBLISHED, icon=":material/visibility:")
+    if changed := changed_note(run):
+        st.warning(plain(changed), icon=":material/history:")
     return _same_run(run.key, run.name, run)
 
 
@@ -173,12 +177,12 @@ def pick_model(run: Run) -> str:
 
 
 @st.cache_resource(show_spinner=False)
-def _replays() -> dict[Hashable, Replay]:
+def _replays() -> dict[Hashable, Any]:
     return {}
 
 
-def kept_replay(key: Hashable, doing: str, make: Callable[[Progress], Replay]) -> Replay:
-    """One of the last few replays used, or a new one, made with a progress bar."""
+def kept_replay(key: Hashable, doing: str, make: Callable[[Progress], Kept]) -> Kept:
+    """One of the last few replays or forecasts used, or a new one, made with a progress bar."""
     kept = _replays()
     if (replay := kept.pop(key, None)) is None:
         with working(doing) as progress:

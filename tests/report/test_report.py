@@ -54,7 +54,7 @@ def test_the_summary_gives_the_runs_own_figures(run, archive):
     assert LOAD in summary["Main drivers"]
     assert WIND in summary["Main drivers"]
     assert "covers only 10 days" in summary["Caveats"]
-    tomorrow = forecast_table(run, [MODEL], run.market, without_missing=False)[0]
+    tomorrow = forecast_table(run, [MODEL], run.market)[0]
     assert f"expects {tomorrow[MODEL].mean():.2f}" in summary["Next"]
 
 

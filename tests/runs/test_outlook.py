@@ -5,10 +5,12 @@ import pytest
 
 import epfcore
 from epfcore.charts.outlook import fan_panel
+from epfcore.checks.entered import with_drivers
 from epfcore.errors import SpotlensError
 from epfcore.evaluate import replay as replays
 from epfcore.reading import to_csv
-from epfcore.runs import outlook
+from epfcore.runs import carrying, outlook
+from epfcore.runs.forecast import Choices
 from tests.markets import toy_market
 from tests.runs.small import PLAN, cut, small_market
 
@@ -52,23 +54,23 @@ def test_each_days_forecast_starts_from_the_day_befores_unless_prices_were_revis
     revised = cut(market, "2024-03-07")
     revised.frame.loc["2024-03-05 12:00", "price"] += 50
     for newer in (cut(market, DAY), cut(market, DAY), cut(market, "2024-03-07"), revised):
-        outlook.next_replay(early, "ridge", newer)
+        carrying.next_replay(early, "ridge", newer)
     assert [start - starts[0] for start in starts] == [0, 24, 0]
 
 
 def test_missing_drivers_are_named_and_can_be_typed(reference, early):
-    with pytest.raises(outlook.MissingDriversError, match=r"05 Mar 2024.*Load forecast, Wind forecast"):
+    with pytest.raises(carrying.MissingDriversError, match=r"05 Mar 2024.*Load forecast, Wind forecast"):
         epfcore.forecast(early)
     assert len(epfcore.forecast(early, models=["naive"])) == 24
     typed = small_market().frame.loc["2024-03-05", list(early.market.known_ahead)]
-    outlook.keep_latest(early, outlook.with_drivers(early.market, typed))
+    outlook.keep_latest(early, with_drivers(early.market, typed))
     same(epfcore.forecast(early), on(reference.forecasts, "2024-03-05"))
     outlook.forget_latest(early)
     assert outlook.latest_market(early) is early.market
 
 
 def test_without_missing_drivers_the_model_is_refitted_and_says_so(early, tmp_path):
-    table, notes = outlook.forecast_table(early, ["ridge"], early.market, without_missing=True)
+    table, notes = outlook.forecast_table(early, ["ridge"], early.market, Choices(without_missing=True))
     assert any("refitted without Load forecast" in note for note in notes)
     bare = early.market.without(early.market.known_ahead)
     run = epfcore.backtest(bare, "ridge", tmp_path / "bare", test_from=PLAN.test_from)
@@ -79,7 +81,7 @@ def test_a_stale_driver_and_a_part_day_are_pointed_out(early):
     market = cut(small_market(days=33), "2024-03-08")
     market.frame.loc["2024-03-05":, "flow"] = float("nan")
     market.frame.loc["2024-03-07 13:00":, "price"] = float("nan")
-    notes = " ".join(outlook.forecast_table(early, ["ridge"], market, False)[1])
+    notes = " ".join(outlook.forecast_table(early, ["ridge"], market)[1])
     assert "no recent values of Flow" in notes
     assert "end at Thu 07 Mar 2024, 12:00" in notes
 

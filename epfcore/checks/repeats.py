@@ -1,0 +1,70 @@
+"""Markers, and values that stand still or repeat. Each function marks values from earlier ones alone."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from epfcore.market import Step
+
+_NINES = [whole + part for whole in 10.0 ** np.arange(3, 10) - 1 for part in (0, 0.9, 0.99)]
+_MARKERS = np.array([*_NINES, 8888, 88888, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1]).round(2)
+_HABIT = 3
+"""What a series has done on so many occasions is its habit, and no fault."""
+_LEAST_STUCK_DAYS, _LEAST_ZERO_DAYS = 1 / 3, 0.5
+LEAST_DAYS = 14
+"""Of history, before anything is judged by it."""
+
+
+def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
+    """Such as -9999, where it is far beyond the series' range, or a leap from the last value."""
+    like = np.isin(np.abs(values).round(2), _MARKERS)
+    if not like.any():
+        return like
+    real = pd.Series(np.where(like, np.nan, values)).ffill()
+    low, high = real.cummin(), real.cummax()
+    margin = (high - low) * (2 if is_price else 0.25)
+    beyond = ((values < low - margin) | (values > high + margin)) & (high > low)
+    leap = (real - values).abs() > 1.5 * real.diff().abs().cummax()
+    known = real.notna().cumsum() > 2 * LEAST_DAYS
+    if is_price:  # prices leap, and a bid of 999 sets real ones
+        return like & (beyond & ((values < 0) | known & (values > 9000))).to_numpy()
+    return like & np.where(values < 0, beyond | leap | real.isna(), (beyond | leap) & known)
+
+
+def stuck(values: np.ndarray, step: Step, is_price: bool) -> np.ndarray:
+    """Runs of one value that last twice as long as the series ever rests, or a whole day if it never does.
+
+    Zeros have a record of their own, since solar power rests every night. A price may rest for hours.
+    """
+    found, day = np.zeros(len(values), bool), step.steps_in(23 / 24)
+    shortest = {True: _LEAST_ZERO_DAYS, False: _LEAST_STUCK_DAYS}
+    least = {zero: max(day if is_price else step.steps_in(days), 3) for zero, days in shortest.items()}
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    lengths = np.diff(starts, append=len(values))
+    judged_from = np.argmax(~np.isnan(values)) + step.steps_in(LEAST_DAYS)
+    records: dict[bool, list[int]] = {True: [], False: []}
+    long = lengths > least[False] // 2
+    for start, length in zip(starts[long], lengths[long], strict=True):
+        record = records[zero := bool(values[start] == 0)]
+        if start + length <= judged_from and length < day:
+            record += [length] * _HABIT
+        usual = record[-_HABIT] if len(record) >= _HABIT else 0
+        if start + length > judged_from and usual < day:
+            found[start : start + length] = length >= max(2 * usual if 2 * usual < day else day, least[zero])
+        record[:] = sorted([*record, length])[-_HABIT:]
+    return found
+
+
+def copied(values: np.ndarray, starts: np.ndarray, step: Step) -> np.ndarray:
+    """Whole days, which begin at `starts`, that move, and yet equal the day or the week before."""
+    lengths = np.diff(starts, append=len(values))
+    same = np.zeros(len(starts), bool)
+    for lag in step.seasons:
+        same |= np.logical_and.reduceat(values == pd.Series(values).shift(lag).to_numpy(), starts)
+    moves = np.add.reduceat(np.diff(values, prepend=np.nan) != 0, starts)
+    same &= (moves > min(6, step.per_day // 2)) & (lengths >= step.steps_in(23 / 24))
+    occasions = np.cumsum(same & ~np.append(False, same[:-1]))
+    judged = np.cumsum(~np.isnan(values))[starts] > step.steps_in(LEAST_DAYS)
+    habit = (occasions > _HABIT) | ((same & ~judged).sum() > LEAST_DAYS / 2)
+    return np.repeat(same & judged & ~habit, lengths)

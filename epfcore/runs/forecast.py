@@ -1,0 +1,162 @@
+"""One model's forecast after the last price, from checked data, with all that there is to say about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from epfcore.checks.changes import revisions
+from epfcore.checks.entered import with_values
+from epfcore.checks.limits import Limit, limit_note
+from epfcore.checks.tomorrow import Vetted
+from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.replay import Replay, missing_drivers, next_times
+from epfcore.market import Market, Timeline
+from epfcore.progress import Progress, silent, within
+from epfcore.runs.carrying import MissingDriversError, next_replay
+from epfcore.runs.run import Run
+
+STALE_DAYS = 2
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has decided about one forecast."""
+
+    without_missing: bool = False
+    insist: bool = False
+    """Use drivers' values that look wrong."""
+    floor: Limit | None = None
+    cap: Limit | None = None
+    """None keeps the run's own."""
+
+    def applied(self, plan: Plan) -> Plan:
+        limits = {name: getattr(self, name) for name in ("floor", "cap") if getattr(self, name) is not None}
+        return Plan(**plan.model_dump() | limits)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    table: pd.DataFrame
+    """time, forecast and the quantiles."""
+    replays: pd.Series
+    """What made each interval's forecast, by time."""
+    warnings: list[str]
+    limits: str | None
+    """What bounds it."""
+
+    @property
+    def drivers_ahead(self) -> list[str]:
+        """The known-ahead drivers that any of its intervals could draw on."""
+        replays = self.replays.unique()
+        return list(dict.fromkeys(n for r in replays for n in r.market.known_ahead if n in r.fits.drivers))
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.warnings, *filter(None, [self.limits])]
+
+
+def vet(run: Run, market: Market, insist: bool = False) -> Vetted:
+    return Vetted.of(market, next_times(market, run.plan.horizon_for(market)), run.market, insist)
+
+
+def _refusal(vetted: Vetted, columns: Sequence[str]) -> MissingDriversError:
+    suspects = [] if vetted.insist else vetted.suspects
+    doubts = [d for d in suspects if d.column in columns and d.times.isin(vetted.times).any()]
+    partly = [name for name in columns if vetted.given.frame[name].reindex(vetted.times).notna().any()]
+    reasons = [*map(vetted.describe, doubts), *filter(None, map(vetted.missing, partly))]
+    return MissingDriversError(vetted.given, columns, vetted.times[0], reasons, bool(doubts))
+
+
+def _bridged(market: Market, plan: Plan, columns: Sequence[str]) -> Market:
+    """With the next horizon's gaps in `columns` filled as a backtest would fill them."""
+    line = Timeline(market, plan.horizon_for(market))
+    real = line.intervals(np.array([line.next_origin]))[2]
+    fills = pd.DataFrame(
+        {name: line.filled(name).final[line.place[real]] for name in columns}, line.times[real]
+    )
+    return with_values(market, market.frame[list(columns)].reindex(fills.index).fillna(fills).bfill())
+
+
+def _replays(run: Run, model: str, vetted: Vetted, may_drop: bool, progress: Progress) -> pd.Series:
+    """Each interval gets the model itself where it has its drivers, and else one refitted without them."""
+    market, times = vetted.market, vetted.times
+    try:
+        return pd.Series([next_replay(run, model, market, (), progress)] * len(times), times)
+    except MissingDriversError as error:
+        if not may_drop:
+            raise _refusal(vetted, error.columns) from None
+    missing = missing_drivers(market, run.plan.horizon_for(market))
+    blank = market.frame[missing].reindex(times).isna()
+    absent, partial = list(blank.columns[blank.all()]), list(blank.columns[~blank.all()])
+    bare = next_replay(run, model, market, missing, within(progress, 0, 0.7))
+    replays, served = pd.Series([bare] * len(times), times), ~blank[partial].any(axis=1)
+    if partial and served.any():
+        bridged = _bridged(market, run.plan, partial)
+        replays[served] = next_replay(run, model, bridged, absent, within(progress, 0.7, 1))
+    return replays
+
+
+def _limited(replay: Replay, choices: Choices) -> Replay:
+    replay = copy(replay)
+    replay.fits = replace(replay.fits, plan=choices.applied(replay.fits.plan))
+    return replay
+
+
+def _about_drivers(vetted: Vetted, replays: pd.Series) -> Iterator[str]:
+    given, market, model = vetted.given, vetted.market, replays.iloc[0].fits.name
+    lacking = {name: sum(name not in r.market.frame for r in replays) for name in given.known_ahead}
+    used = {name for replay in replays for name in replay.fits.drivers}
+    yield from filter(None, (vetted.missing(name) for name in lacking if lacking[name] or name in used))
+    if dropped := [given.label(name) for name, count in lacking.items() if count == len(replays)]:
+        yield f"{model} was refitted without {', '.join(dropped)}: expect larger errors."
+    if partial := [name for name, count in lacking.items() if 0 < count < len(replays)]:
+        bare, noun = lacking[partial[0]], given.step.noun
+        yield (
+            f"{model} was refitted without {', '.join(map(given.label, partial))} for those {bare} {noun}s: "
+            f"expect larger errors there. The other {len(replays) - bare} use the values given."
+        )
+    recent = market.priced.iloc[-max(market.step.steps_in(STALE_DAYS), 3) :]
+    if stale := [market.label(name) for name in sorted(used) if recent[name].isna().all()]:
+        yield f"There are no recent values of {', '.join(stale)}, so earlier ones stand in."
+
+
+def _about_prices(run: Run, market: Market, first: pd.Timestamp) -> Iterator[str]:
+    last = market.priced.index[-1]
+    if len(pd.date_range(last, first, freq=market.step.freq)) > 2:
+        yield f"The prices end at {market.step.format(last)}; the rest of that day was filled in."
+    if market is not run.market and (revised := list(revisions(run.market, market))):
+        yield f"The added data revises what the scores were made on: {'; '.join(revised)}."
+
+
+def _limits_note(run: Run, market: Market, replay: Replay) -> str | None:
+    plan, line = replay.fits.plan, Timeline(market, run.plan.horizon_for(market))
+    note = limit_note(
+        replay.fits.limits(line, np.array([line.next_origin])), market.unit, plan.floor, plan.cap
+    )
+    if (plan.floor, plan.cap) == (run.plan.floor, run.plan.cap):
+        return note
+    return f"{note or 'There is no floor or cap.'} The run's scores were made with other settings for these."
+
+
+def next_forecast(
+    run: Run, model: str, market: Market, choices: Choices, progress: Progress = silent
+) -> Forecast:
+    """Raises MissingDriversError for drivers that are missing or doubted, unless `choices` settle that."""
+    choices.applied(run.plan)  # refuses a floor above the cap before any work is done
+    vetted = vet(run, market, choices.insist)
+    replays = _replays(run, model, vetted, choices.without_missing, progress)
+    replays = replays.map({replay: _limited(replay, choices) for replay in replays.unique()})
+    table, *others = [replay.tomorrow()[(replays == replay).to_numpy()] for replay in replays.unique()]
+    warnings = [
+        *vetted.warnings(),
+        *_about_drivers(vetted, replays),
+        *_about_prices(run, market, vetted.times[0]),
+        *filter(None, [run.drift(model)]),
+    ]
+    table = pd.concat([table, *others]).sort_index()
+    return Forecast(table, replays, warnings, _limits_note(run, market, replays.iloc[0]))
