@@ -62,6 +62,8 @@ def test_every_option_of_a_backtest_reaches_the_run(spotlens):
     said = spotlens("backtest", "prices.csv", *TEST, *options.split())
     run = epfcore.open_run("all")
     assert run.plan.model_dump(mode="json") == {
+        "floor": "auto",
+        "cap": "auto",
         **{"horizon": "2", "test_from": "2024-03-04", "test_to": "2024-03-05", "seed": 7, "effort": "full"},
         **{"as_published": True, "refit_days": 9, "fundamentals": {"flow": "imports"}},
     }
