@@ -18,11 +18,7 @@ from unittest import mock
 from benchmarks.common import DATA, SPOTLENS, measure, table
 from epfcore.runs.tasks import THREAD_SETTINGS, cores
 
-SETTINGS = {
-    "One thread": dict.fromkeys(THREAD_SETTINGS, "1"),
-    "Default": {},
-    "All cores, spinning": {"OMP_NUM_THREADS": str(cores()), "GOMP_SPINCOUNT": "300000"},  # libgomp's own
-}
+SETTINGS = {"One thread": dict.fromkeys(THREAD_SETTINGS, "1"), "Default": {}}
 
 
 @contextmanager
