@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from epfcore.charts import stack
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing, p_text, percent
 from epfcore.charts.scores import bars
@@ -58,7 +59,9 @@ def _weights(title: str, table: pd.DataFrame, market: Market) -> Panel:
     weights = _named(table, "Member")["Weight"]
     shown = weights[weights.abs() >= 0.005] if len(weights) > 12 else weights
     sentence = f"The latest fit trusts “{weights.idxmax()}” most, with a weight of {percent(weights.max())}."
-    sentence += f" {counted(len(weights) - len(shown), 'member')} got none." * (len(shown) < len(weights))
+    sentence += f" {counted(len(weights) - len(shown), 'member')} got under 0.5%." * (
+        len(shown) < len(weights)
+    )
     figure = bars(100 * shown, [BLUE] * len(shown), [f"{weight:.0%}" for weight in shown], "Weight (%)")
     return Panel(title, sentence, figure, table)
 
@@ -159,7 +162,7 @@ _CHARTS: dict[str, tuple[Callable[[str, pd.DataFrame, Market], Panel], set[str]]
     "Feature elimination": (_elimination, {"Inputs", "Error", "Chosen"}),
     "Similar days": (_similar_days, {"Day", "Similarity"}),
     "Correction curve": (_correction, {"Interval", "Correction", "Before correction", "After correction"}),
-}
+} | stack.CHARTS
 """Each title's chart, and the columns that it needs. Stored runs may hold another release's tables."""
 
 
