@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import counted, dates, percent
+from epfcore.charts.prose import counted, dates, level_with, listing, percent
 from epfcore.charts.style import ACTUAL, CATEGORIES, YELLOW, amount, finish, text, thin
 from epfcore.decompose.series import Decomposition
 from epfcore.explore.components import SPIKES, during, without_spikes
@@ -56,6 +56,8 @@ def _colours(found: Decomposition) -> list[str]:
 def components_panel(whole: Decomposition, shown: slice = EVERYTHING) -> Panel:
     """The series above its components, and their shares, in the rows that `shown` picks by position."""
     found = during(whole, shown)
+    if SPIKES in found.parts and not found.parts[SPIKES].any():
+        found = without_spikes(found)
     series = found.series
     rows = [(series.label, series.values, ACTUAL)] + [
         (name, found.parts[name], colour) for name, colour in zip(found.parts, _colours(found), strict=True)
@@ -101,10 +103,11 @@ def _sentence(found: Decomposition) -> str:
         return (
             f"{series.label} never moves from {amount(series.values.mean(), series.unit)} in the span shown."
         )
-    first, second = (f"“{name}” ({percent(shares[name])})" for name in shares.index[:2])
+    tied = level_with(shares.iloc[1:], shares.iloc[1], percent)
+    first, *seconds = (f"“{name}” ({percent(shares[name])})" for name in [shares.index[0], *tied])
     sentence = (
         f"In the span shown ({dates(series.clock, series.step)}), the largest share of the variance is in "
-        f"{first}, then {second}. All add up to the top row."
+        f"{first}, then {listing(seconds, 3)}. All add up to the top row."
     )
     if gaps := int(series.values.isna().sum()):
         sentence += (
@@ -134,8 +137,11 @@ def _spikes_note(found: Decomposition) -> str:
     if SPIKES not in found.parts or (ends := ordinary(series.values)) is None:
         return ""
     count = counted(int((found.parts[SPIKES].abs() > 0).sum()), series.step.noun)
+    sides = [f"below {amount(ends[0])}"] * bool(series.values.min() < ends[0])
+    sides += [f"above {amount(ends[1])}"] * bool(series.values.max() > ends[1])
+    where = f"{' or '.join(sides)} {series.unit}".strip()
     return (
-        f" This leaves out the spikes: {count} outside {amount(ends[0])} to {amount(ends[1], series.unit)}. "
+        f" This leaves out the spikes: {count} {where}. "
         f"Counted in, they would hold {percent(found.shares[SPIKES])} of the variance."
     )
 

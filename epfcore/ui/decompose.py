@@ -81,7 +81,7 @@ def _results(found: Decomposition) -> None:
 
 def components_csv(found: Decomposition) -> str:
     """Every interval, not only those shown."""
-    table = pd.concat([found.series.values.rename(found.series.label), found.parts.round(8)], axis=1)
+    table = pd.concat([found.series.values.rename(found.series.label), found.parts.round(7)], axis=1)
     if found.series.label in found.parts:
         table.columns = [f"{found.series.label} (as read)", *found.parts]
     return csv_text(table.rename_axis("time").reset_index())

@@ -35,7 +35,7 @@ def test_one_spike_makes_no_weekly_cycle():
 def test_one_spike_does_not_take_the_daily_cycles_share():
     panel = shares_panel(components(SPIKY))
     assert panel.table.set_index("Component")["Share of variance"]["Daily cycle"] > 0.95
-    assert "1 hour outside" in panel.sentence and "they would hold over 99.9%" in panel.sentence
+    assert "1 hour above" in panel.sentence and "they would hold over 99.9%" in panel.sentence
 
 
 def test_a_series_without_spikes_has_no_such_component():
@@ -98,3 +98,9 @@ def test_a_week_of_weekdays_is_five_days():
     series = Series(pd.Series(50.0 + 10 * (index.weekday == 4), index), step, "Price", "")
     assert components(series).shares["Weekly cycle"] > 0.95
     assert roughly(121, step) == "1 week"
+
+
+def test_a_span_without_spikes_has_no_empty_row_for_them():
+    found = components(SPIKY)
+    assert components_panel(found).figure.data[-1].name == SPIKES
+    assert components_panel(found, slice(-168, None)).figure.data[-1].name == "Remainder"
