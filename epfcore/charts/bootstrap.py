@@ -38,6 +38,7 @@ def intervals_panel(checked: Audit) -> Panel:
     )
     sentence += (
         f" The ranges hold 95% of {RESAMPLES:,} resamples of stretches of errors. Intercept, slope and r² "
-        f"are those of the line from forecast to price.{checked.comparison.series_note}"
+        f"are those of the line from forecast to price{', spikes included' * bool(checked.spikes.any())}."
+        f"{checked.comparison.series_note}"
     )
     return Panel("How sure the figures are", sentence, table=table.reset_index(drop=True))

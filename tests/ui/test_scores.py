@@ -92,7 +92,7 @@ def test_every_view_of_the_audit_opens(runs, name):
     found = views(opened("audit", runs[name], "hybrid"))
     assert [shown[0] for shown in found.values()] == [
         *(check.question for check in CHECKS.values()),
-        "The tests",
+        "How sure the figures are",
     ]
 
 
