@@ -1,7 +1,7 @@
 """Thread settings for a computer that has other work to do.
 
-By default, OpenMP's and BLAS's threads spin while they wait for each other. With the cores busy they take
-the time of the very thread that they wait for. OpenMP's can be told to sleep; BLAS gets just one.
+OpenMP's and BLAS's threads wait for each other many times a second. With the cores busy, each wait lasts
+until the last thread gets its turn, so one thread is faster than many, even many that sleep as they wait.
 """
 
 from __future__ import annotations
@@ -11,27 +11,25 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
-_loaded_earlier: dict[str, int] = {}
-"""Limits for libraries that read their settings before ours were made."""
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_too_late = False
 
 
 def set_defaults() -> None:
     """Libraries read these as they load. Whatever the user has set stands."""
-    if not {"OMP_NUM_THREADS", *ONE_BLAS_THREAD} & os.environ.keys():
-        os.environ.update(ONE_BLAS_THREAD)
-        if "numpy" in sys.modules:
-            _loaded_earlier["blas"] = 1
-    if "OMP_WAIT_POLICY" not in os.environ:
-        os.environ["OMP_WAIT_POLICY"] = "PASSIVE"
-        if {"lightgbm", "sklearn", "xgboost"} & sys.modules.keys() and "OMP_NUM_THREADS" not in os.environ:
-            _loaded_earlier["openmp"] = 1
+    global _too_late
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+    if not ONE_THREAD.keys() & os.environ.keys():
+        _too_late = "numpy" in sys.modules
+        os.environ.update(ONE_THREAD)
 
 
 @contextmanager
-def without_spinning() -> Iterator[None]:
+def few_threads() -> Iterator[None]:
     """Hold libraries that a program loaded before Spotlens to one thread, and then give them theirs back."""
     from threadpoolctl import threadpool_limits
 
-    with threadpool_limits(_loaded_earlier or None):
+    with threadpool_limits(1 if _too_late else None):
         yield

@@ -13,7 +13,7 @@ PROGRAM = """
 import {first}, epfcore.threads, numpy, json, os, threadpoolctl
 def blas():
     return max(pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas")
-with epfcore.threads.without_spinning():
+with epfcore.threads.few_threads():
     during = blas()
 print(json.dumps([during, blas() > 1, os.environ["OMP_WAIT_POLICY"]]))
 """
@@ -28,7 +28,7 @@ print(json.dumps([during, blas() > 1, os.environ["OMP_WAIT_POLICY"]]))
         ("epfcore", {"OMP_NUM_THREADS": "2", "OMP_WAIT_POLICY": "ACTIVE"}, [2, True, "ACTIVE"]),
     ],
 )
-def test_no_thread_spins_in_training_unless_the_user_says_so(first, settings, expected):
+def test_training_has_one_thread_unless_the_user_says_so(first, settings, expected):
     unset = {
         name: text for name, text in os.environ.items() if name not in (*THREAD_SETTINGS, "OMP_WAIT_POLICY")
     }

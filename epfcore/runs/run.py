@@ -28,7 +28,7 @@ from epfcore.runs.results import Outcome, Result, joined
 from epfcore.runs.status import Status, read_status
 from epfcore.runs.tables import check_table, read_market, read_table
 from epfcore.runs.versions import versions
-from epfcore.threads import without_spinning
+from epfcore.threads import few_threads
 
 if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
@@ -216,7 +216,7 @@ class Run:
         from epfcore.evaluate.backtest import backtest
 
         stored = read_table(self.model_folder(model) / "forecasts.parquet")
-        with without_spinning():
+        with few_threads():
             again = backtest(self.market, self.recipes[model], self.plan, progress)
         self._cache(model, dumps(again.fits), compare(model, stored, again.forecasts))
         return again.fits

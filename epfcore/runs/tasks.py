@@ -21,10 +21,10 @@ from epfcore.models.recipe import Recipe
 from epfcore.runs.results import Outcome, compute
 from epfcore.runs.run import Run
 from epfcore.runs.tables import read_market
-from epfcore.threads import ONE_BLAS_THREAD, without_spinning
+from epfcore.threads import ONE_THREAD, few_threads
 
 THREAD_SETTINGS = (
-    *("OMP_NUM_THREADS", *ONE_BLAS_THREAD),
+    *ONE_THREAD,
     *("NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS", "LOKY_MAX_CPU_COUNT", "PJRT_NPROC"),
 )
 KILLED = Outcome(failure="Its process was ended each time it was tried, most likely for lack of memory.")
@@ -59,7 +59,7 @@ def cores() -> int:
 def in_turn(tasks: Sequence[Task], report: Callable[[Task, float, str], None]) -> Finished:
     for task in tasks:
         report(task, 0, "starting")
-        with without_spinning():
+        with few_threads():
             outcome = compute(*task.arguments(), partial(report, task))
         yield task, outcome
 
@@ -75,10 +75,10 @@ def _end_with(parent: int) -> None:
 
 
 def single_worker(threads: int) -> Any:
-    """A process whose OpenMP, Numba and XLA keep to `threads`, and which ends when this one does."""
+    """A process whose Numba and XLA keep to `threads` and all else to one, and which ends with this one."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    limits = dict.fromkeys(THREAD_SETTINGS, str(threads)) | ONE_BLAS_THREAD
+    limits = dict.fromkeys(THREAD_SETTINGS, str(threads)) | ONE_THREAD
     if threads == 1:
         limits["XLA_FLAGS"] = f"{os.environ.get('XLA_FLAGS', '')} --xla_cpu_multi_thread_eigen=false".strip()
     return ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),), env=limits)
