@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import table
-from benchmarks.results import Row, mae, results, with_spread
+from benchmarks.results import SEEDS, Row, mae, results, with_spread
 from benchmarks.studies import Study, spain
 from epfcore.charts.prose import p_text
 from epfcore.evaluate.significance import diebold_mariano
@@ -32,7 +32,7 @@ def _drivers_of_the_day_before() -> Market:
 
 _STUDY = Study("stl-stack", _spain, "day-ahead", "2017-01-01", "2017-12-31", "2017-12-01")
 _STACK, _AUTOML, _NAIVE = "`stl-stack`", "`automl`", "`naive`"
-_DAY_BEFORE, _PLAIN = f"{_STACK}, drivers of the day before", f"{_STACK}, undecomposed"
+_DAY_BEFORE, _PLAIN = f"{_STACK}, drivers of the day before (one seed)", f"{_STACK}, undecomposed"
 _RUNS = {
     _STACK: (_STUDY, find("stl-stack")),
     _DAY_BEFORE: (replace(_STUDY, market=_drivers_of_the_day_before), find("stl-stack")),
@@ -55,7 +55,7 @@ _MODES = {"As published": True, "Live": False}
 
 @cache
 def _seeds(name: str, published: bool = False) -> list[pd.DataFrame]:
-    return results(*_RUNS[name], published)
+    return results(*_RUNS[name], published, seeds=1 if name == _DAY_BEFORE else SEEDS)
 
 
 def _over_seeds(score: Callable[[pd.DataFrame], float], name: str, published: bool = False) -> str:
