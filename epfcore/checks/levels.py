@@ -107,7 +107,7 @@ def _driver_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
 
 def _price_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
     """Prices spike and go negative, so it takes a whole day, or a value that no spike comes near."""
-    lowest, low, high, highest = past.ends()
+    _, low, high, highest = past.ends()
     factor = _PRICE_FACTOR * max(1, 90 / past.count) ** 0.5
     if day.whole and day.middle > factor * max(high.middle, abs(past.last)):
         return "large", True
@@ -116,7 +116,7 @@ def _price_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
     if day.whole and day.peak < min(low.peak, abs(past.last)) / factor ** (1 if past.intraday else 3):
         return "small", True
     mostly = np.mean(values < 0) > 0.75 if day.mean < 0 else False
-    if day.whole and mostly and past.usual > 0 and day.mean < min(1.5 * lowest.mean, -0.25 * past.usual):
+    if day.whole and mostly and past.usual > 0 and day.mean < min(3 * low.mean, -0.4 * past.usual):
         return "sign", True
     return None
 

@@ -22,8 +22,8 @@ def _day_starts(market: Market) -> np.ndarray:
     return np.flatnonzero(np.diff(days, prepend=days[0] - 1))
 
 
-def _standing(market: Market, values: np.ndarray, is_price: bool) -> np.ndarray:
-    found = repeats.stuck(values, market.step, is_price)
+def _standing(market: Market, values: np.ndarray, starts: np.ndarray, is_price: bool) -> np.ndarray:
+    found = repeats.stuck(values, starts, market.step, is_price)
     if is_price and found.any():
         limits = latest_limits(market)
         found &= ~np.isin(values, [limits.floor[0], limits.cap[0]])
@@ -39,7 +39,7 @@ def doubts_about(market: Market, column: str) -> list[Doubt]:
     if series.nunique() > _FEW_VALUES:
         if step.intraday:
             kinds[repeats.copied(values, starts, step)] = "copied"
-            kinds[_standing(market, values, is_price)] = "stuck"
+            kinds[_standing(market, values, starts, is_price)] = "stuck"
         faults, usual = levels(np.where(kinds == "stuck", np.nan, values), starts, step.per_day, is_price)
         kinds = np.where(faults == "", kinds, faults)
     return [

@@ -9,6 +9,8 @@ from epfcore.market import Step
 
 _NINES = [whole + part for whole in 10.0 ** np.arange(3, 10) - 1 for part in (0, 0.9, 0.99)]
 _MARKERS = np.array([*_NINES, 8888, 88888, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1]).round(2)
+_SMALL_MARKERS, _LARGE = (-1, -99, -99.9), 100
+"""These are markers only in a driver that is large and never negative."""
 _HABIT = 3
 """What a series has done on so many occasions is its habit, and no fault."""
 _LEAST_STUCK_DAYS, _LEAST_ZERO_DAYS = 1 / 3, 0.5
@@ -19,6 +21,7 @@ LEAST_DAYS = 14
 def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
     """Such as -9999, where it is far beyond the series' range, or a leap from the last value."""
     like = np.isin(np.abs(values).round(2), _MARKERS)
+    like |= np.isin(values, _SMALL_MARKERS) & (not is_price)
     if not like.any():
         return like
     real = pd.Series(np.where(like, np.nan, values)).ffill()
@@ -29,29 +32,40 @@ def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
     known = real.notna().cumsum() > 2 * LEAST_DAYS
     if is_price:  # prices leap, and a bid of 999 sets real ones
         return like & (beyond & ((values < 0) | known & (values > 9000))).to_numpy()
-    return like & np.where(values < 0, beyond | leap | real.isna(), (beyond | leap) & known)
+    out_of_place = (low >= 0) & (high > _LARGE)
+    negative = np.where(np.isin(values, _SMALL_MARKERS), out_of_place, ~(low < values / 2) | beyond | leap)
+    return like & np.where(values < 0, negative, (beyond | leap) & known)
 
 
-def stuck(values: np.ndarray, step: Step, is_price: bool) -> np.ndarray:
+def _whole_days(start: int, stop: int, midnights: np.ndarray) -> slice:
+    """The whole days of a run, if it has any."""
+    inside = midnights[(midnights >= start) & (midnights <= stop)]
+    return slice(inside[0], inside[-1]) if len(inside) > 1 else slice(start, stop)
+
+
+def stuck(values: np.ndarray, days: np.ndarray, step: Step, is_price: bool) -> np.ndarray:
     """Runs of one value that last twice as long as the series ever rests, or a whole day if it never does.
 
     Zeros have a record of their own, since solar power rests every night. A price may rest for hours.
+    `days` are the positions at which days begin.
     """
     found, day = np.zeros(len(values), bool), step.steps_in(23 / 24)
     shortest = {True: _LEAST_ZERO_DAYS, False: _LEAST_STUCK_DAYS}
-    least = {zero: max(day if is_price else step.steps_in(days), 3) for zero, days in shortest.items()}
+    least = {zero: max(day if is_price else step.steps_in(span), 3) for zero, span in shortest.items()}
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     lengths = np.diff(starts, append=len(values))
     judged_from = np.argmax(~np.isnan(values)) + step.steps_in(LEAST_DAYS)
     records: dict[bool, list[int]] = {True: [], False: []}
+    midnights = np.append(days, len(values))
     long = lengths > least[False] // 2
     for start, length in zip(starts[long], lengths[long], strict=True):
         record = records[zero := bool(values[start] == 0)]
         if start + length <= judged_from and length < day:
             record += [length] * _HABIT
         usual = record[-_HABIT] if len(record) >= _HABIT else 0
-        if start + length > judged_from and usual < day:
-            found[start : start + length] = length >= max(2 * usual if 2 * usual < day else day, least[zero])
+        stop, too_long = start + length, max(min(2 * usual, day), least[zero])
+        if stop > judged_from and usual < day and length >= too_long:
+            found[_whole_days(start, stop, midnights) if usual else slice(start, stop)] = True
         record[:] = sorted([*record, length])[-_HABIT:]
     return found
 

@@ -110,8 +110,11 @@ def _limited(replay: Replay, choices: Choices) -> Replay:
 def _about_drivers(vetted: Vetted, replays: pd.Series) -> Iterator[str]:
     given, market, model = vetted.given, vetted.market, replays.iloc[0].fits.name
     lacking = {name: sum(name not in r.market.frame for r in replays) for name in given.known_ahead}
-    used = {name for replay in replays for name in replay.fits.drivers}
-    yield from filter(None, (vetted.missing(name) for name in lacking if lacking[name] or name in used))
+    groups = {item.group for replay in replays.unique() for item in replay.fits.fits[-1][1].uses}
+    used = [name for name in given.drivers if given.label(name) in groups]
+    for name, count in lacking.items():
+        if (count or name in used) and (missing := vetted.missing(name)):
+            yield missing if count else f"{missing} The gap was bridged."
     if dropped := [given.label(name) for name, count in lacking.items() if count == len(replays)]:
         yield f"{model} was refitted without {', '.join(dropped)}: expect larger errors."
     if partial := [name for name, count in lacking.items() if 0 < count < len(replays)]:
@@ -121,7 +124,7 @@ def _about_drivers(vetted: Vetted, replays: pd.Series) -> Iterator[str]:
             f"expect larger errors there. The other {len(replays) - bare} use the values given."
         )
     recent = market.priced.iloc[-max(market.step.steps_in(STALE_DAYS), 3) :]
-    if stale := [market.label(name) for name in sorted(used) if recent[name].isna().all()]:
+    if stale := [market.label(name) for name in used if recent[name].isna().all()]:
         yield f"There are no recent values of {', '.join(stale)}, so earlier ones stand in."
 
 
