@@ -12,7 +12,9 @@ import pandas as pd
 
 from benchmarks.common import SPOTLENS, measure, table
 from epfcore.charts import data as charts
-from epfcore.reading import quality, read
+from epfcore.checks.drivers import giveaway
+from epfcore.checks.prices import unpublished
+from epfcore.reading import ReadOptions, read, to_csv
 
 LAYOUTS = ("tidy, with offsets", "AEMO", "ranges, decimal commas")
 
@@ -51,6 +53,17 @@ def command_rows(path: Path) -> Iterator[dict[str, object]]:
         }
 
 
+def width_rows(path: Path) -> Iterator[dict[str, object]]:
+    """Two days of hours, with a column for each node."""
+    index = pd.date_range("2024-01-01", periods=48, freq="h", name="time")
+    for nodes in (2_000, 5_000, 20_000):
+        prices = np.random.default_rng(0).normal(40, 15, (48, nodes)).round(2)
+        pd.DataFrame(prices, index).add_prefix("NODE_").to_csv(path)
+        start = time.process_time()
+        to_csv(read([path], ReadOptions(price="NODE_7")).market)
+        yield {"columns": f"{nodes:,}", "CPU s": f"{time.process_time() - start:.1f}"}
+
+
 def page_row(path: Path) -> dict[str, object]:
     """All that the Data page computes on each visit."""
     market = read([path]).market
@@ -58,7 +71,7 @@ def page_row(path: Path) -> dict[str, object]:
     findings = charts.Findings.of(market)
     figure = charts.price_panel(findings).figure
     charts.summary(market), charts.drivers_panel(market), charts.detail_panels(findings)
-    quality.giveaway(market), quality.unpublished(market)
+    giveaway(market), unpublished(market)
     assert figure is not None
     size, line = len(figure.to_json()), figure.data[0].y
     return {
@@ -75,3 +88,4 @@ if __name__ == "__main__":
         file = Path(folder) / "prices.csv"
         table(command_rows(file))
         table([page_row(file)])
+        table(width_rows(file))

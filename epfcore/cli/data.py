@@ -14,8 +14,15 @@ def read_options(arguments: Namespace) -> reading.ReadOptions:
     where = dict(arguments.where)
     if len(where) < len(set(arguments.where)):
         raise SpotlensError("--where gives one column two values. Give one, or use --each for all of them.")
-    names = ("price", "timezone", "date_order", "decimal", "stamps")
-    return reading.ReadOptions(where=where, **{name: getattr(arguments, name) for name in names})
+    names = ("price", "timezone", "date_order", "decimal", "stamps", "repeats", "all_columns")
+    clocks = {file: zone for file, _, zone in (text.rpartition("=") for text in arguments.clock)}
+    return reading.ReadOptions(
+        where=where,
+        clock=clocks.pop("", None),
+        clocks=clocks,
+        convert=dict(arguments.convert),
+        **{name: getattr(arguments, name) for name in names},
+    )
 
 
 def read(arguments: Namespace) -> None:

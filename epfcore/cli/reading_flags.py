@@ -27,3 +27,7 @@ def add_reading(command: argparse.ArgumentParser, files: str = "+") -> None:
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates do not show it")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , where the numbers do not show it")
     add("--stamps", choices=("start", "end"), help="which end of its interval a time marks")
+    add("--clock", **repeated("[FILE=]ZONE"), help="the zone that plain times are in, if not the market's")
+    add("--convert", **repeated("UNIT=FACTOR|drop", type=pair), help="what to do with an earlier unit")
+    add("--repeats", choices=("first", "last"), help="which row counts where most times have several")
+    add("--all-columns", action="store_true", help="keep a fuel's open, high, low and volume too")

@@ -130,6 +130,11 @@ class History:
     def known_ahead(self) -> tuple[str, ...]:
         return self.drivers if self.as_published else self._line.market.known_ahead
 
+    @property
+    def observed(self) -> tuple[str, ...]:
+        """The drivers that a live forecast knows only once they are past, whatever the mode."""
+        return self._line.market.observed
+
     def label(self, column: str) -> str:
         return self._line.market.label(column)
 

@@ -2,40 +2,48 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 
+from epfcore.checks.prices import without_unpublished
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
-from epfcore.reading import quality, words
+from epfcore.market.weekdays import FRIDAY
+from epfcore.reading import words
 from epfcore.reading.assemble import driver_name, layout_of
 from epfcore.reading.attribution import credited
-from epfcore.reading.blend import covering, onto
+from epfcore.reading.blend import as_of, covering, onto
+from epfcore.reading.conversions import differ, factor_for
 from epfcore.reading.files import File
-from epfcore.reading.options import DEFAULTS, Question, ReadOptions, listed
+from epfcore.reading.options import DEFAULTS, Question, ReadOptions, asking_all, listed
 from epfcore.reading.parts import Part
 from epfcore.reading.prices import Candidate, candidates, choose_price
-from epfcore.reading.reader import read_parts
+from epfcore.reading.quotes import only_close
+from epfcore.reading.selection import read_parts
 from epfcore.reading.tables import Opened, open_files
+from epfcore.reading.units import unit_in
+from epfcore.reading.weekdays import on_all_days, on_weekdays
 
 
 def _as_before(market: Market, opened: Opened, options: ReadOptions) -> ReadOptions:
     """Files laid out like the market's own are read with the choices that were made for those."""
-    earlier = {}
-    if any(layout_of(table) == market.source.get("layout") for table in opened.tables):
-        earlier = ReadOptions.model_validate_json(market.source["choices"]).model_dump(exclude_defaults=True)
+    made = ReadOptions.model_validate_json(market.source.get("choices", "{}"))
+    files = {file for table in opened.tables for file in table.files}
+    alike = any(layout_of(table) == market.source.get("layout") for table in opened.tables)
+    earlier = made.model_dump(exclude_defaults=True) if alike else {"categories": made.categories}
+    clocks = {file: zone for file, zone in made.clocks.items() if file in files}
     given = options.model_dump(exclude_defaults=True)
+    given |= {"convert": made.convert | options.convert, "clocks": clocks | options.clocks}
     return ReadOptions.model_validate({"timezone": market.timezone} | earlier | given)
 
 
-def _nearest_parts(market: Market, opened: Opened, options: ReadOptions) -> list[Part]:
+def _nearest_parts(market: Market, opened: Opened, options: ReadOptions, notes: list[str]) -> list[Part]:
     """An open order of day and month is settled by which reading follows the market's last price."""
     try:
-        return read_parts(opened, options, [])
+        return read_parts(opened, options, notes)
     except Question as question:
         if question.option != "date_order":
             raise
@@ -48,25 +56,26 @@ def _nearest_parts(market: Market, opened: Opened, options: ReadOptions) -> list
         raise
 
 
-def _matched(market: Market, found: list[Candidate], price: str | None) -> dict[Candidate, str]:
+def _names(candidate: Candidate, close: Part) -> list[str]:
+    """What the market may call a column. `close` is its table, cut down if that is one of quotes."""
+    cut = [driver_name(Candidate(close, candidate.column))] if candidate.column in close.series.frame else []
+    return [driver_name(candidate), *cut, candidate.column]
+
+
+def _matched(market: Market, parts: list[Part], price: str | None) -> dict[Candidate, str]:
     """The market's column that each of the files' columns continues."""
+    found, closes = candidates(parts), {part: only_close(part, []) for part in parts}
     drivers = {words.key(name): name for name in market.drivers}
     matched = {
         candidate: drivers[keys[0]]
         for candidate in found
-        if (keys := [k for k in map(words.key, (driver_name(candidate), candidate.column)) if k in drivers])
+        if (keys := [k for k in map(words.key, _names(candidate, closes[candidate.part])) if k in drivers])
     }
-    rest = [candidate for candidate in found if candidate not in matched]
+    fuels = {part for part in parts if closes[part].quoted and market.step.intraday}
+    rest = [candidate for candidate in found if candidate not in matched and candidate.part not in fuels]
     least = 2 if matched else 0
     if any(candidate.merit >= least or candidate.column == price for candidate in rest):
-        for candidate in choose_price(rest, price):
-            units = {unit for unit in (candidate.unit, market.unit) if re.fullmatch(r"[A-Z]{3}/.Wh", unit)}
-            if len(units) > 1:
-                raise SpotlensError(
-                    f"{candidate.part.table.name} has prices in {candidate.unit}, and the market's are "
-                    f"in {market.unit}. Export them in that unit."
-                )
-            matched[candidate] = PRICE
+        matched |= dict.fromkeys(choose_price(rest, price), PRICE)
     if not matched:
         raise SpotlensError(
             f"{found[0].part.table.name} has none of the market's columns. "
@@ -75,21 +84,74 @@ def _matched(market: Market, found: list[Candidate], price: str | None) -> dict[
     return matched
 
 
-def append(market: Market, files: Sequence[File], options: ReadOptions = DEFAULTS) -> Market:
-    """The market with newer prices or drivers, at its own step. Newer values win; new columns are ignored."""
-    opened = open_files(files, options)
-    options = _as_before(market, opened, options)
-    matched = _matched(market, candidates(_nearest_parts(market, opened, options)), options.price)
-    step = market.step
-    reaching = [c.part.series for c, name in matched.items() if name == PRICE or name in market.known_ahead]
-    index = covering(market.index, step, reaching, back=False)
+def _converted(
+    market: Market, new: Candidate, name: str, options: ReadOptions, notes: list[str]
+) -> pd.Series:
+    """A column in the market's unit, where both are known."""
+    unit, usual = new.unit if name == PRICE else unit_in(new.heading), unit_in(market.unit_of(name))
+    if not differ(unit, usual):
+        return new.values
+    what = "prices" if name == PRICE else f"'{new.column}'"
+    change = f"{new.part.table.name} has {what} in {unit}, and the market's are in {usual}."
+    return new.values * factor_for(unit, usual, change, options, notes)
+
+
+def _notes(parts: list[Part], matched: dict[Candidate, str]) -> list[str]:
+    said = [f"{part.table.name}: {note}" for part in parts for note in part.notes]
+    said += [part.zone_note for part in parts if part.zone_note]
+    used = {(candidate.part, candidate.column) for candidate in matched}
+    if new := [c.column for c in candidates(parts) if (c.part, c.column) not in used]:
+        said.append(f"Left out, as the market has no such driver: {listed(new)}.")
+    return said
+
+
+def _axis(market: Market, matched: dict[Candidate, str]) -> pd.DatetimeIndex:
+    ahead = {PRICE, *market.known_ahead}
+    reaching = [part.series for part in {c.part for c, name in matched.items() if name in ahead}]
+    index = covering(market.index, market.step, reaching, back=False)
     if len(index) > 2 * len(market.index) + 100 * sum(len(series.frame) for series in reaching) + 100_000:
         raise SpotlensError(
             f"These files run to {index[-1]:%Y}, long after the market ends. Check their dates."
         )
-    frame = market.frame.reindex(index)
-    for candidate, name in matched.items():
-        series = replace(candidate.part.series, frame=candidate.values.to_frame(name))
-        frame.update(onto(series, index, step, (PRICE, *market.known_ahead)))
-    longer = credited(replace(market, frame=frame.loc[: frame.last_valid_index()]), opened.credits)
-    return quality.without_unpublished(longer) if options.drop_unpublished else longer
+    return index
+
+
+def _extended(market: Market, opened: Opened, options: ReadOptions) -> tuple[Market, list[str]]:
+    said = list(opened.notes)
+    parts = _nearest_parts(market, opened, options, said)
+    matched = _matched(market, parts, options.price)
+    index, ahead, dates = _axis(market, matched), {PRICE, *market.known_ahead}, dict(market.as_of)
+    columns = dict(market.frame.reindex(index).items())
+    for part in dict.fromkeys(candidate.part for candidate in matched):
+        own = {
+            name: _converted(market, c, name, options, said) for c, name in matched.items() if c.part is part
+        }
+        series = replace(part.series, frame=pd.DataFrame(own))
+        for name, values in onto(series, index, market.step, ahead).items():
+            columns[name] = values.fillna(columns[name])
+            if name in dates and values.last_valid_index() == columns[name].last_valid_index():
+                dates[name] = as_of(own[name], series.step, index) if series.step != market.step else ""
+    frame = pd.DataFrame(columns)
+    return replace(market, frame=frame.loc[: frame.last_valid_index()], as_of=dates), said + _notes(
+        parts, matched
+    )
+
+
+def append(
+    market: Market, files: Sequence[File], options: ReadOptions = DEFAULTS, notes: list[str] | None = None
+) -> Market:
+    """The market with newer prices or drivers, at its own step. Newer values win.
+
+    What was assumed or left out, such as a column that the market lacks, is added to `notes`.
+    """
+    opened = open_files(files, options)
+    options = _as_before(market, opened, options)
+    longer, said = asking_all(lambda tried: _extended(on_all_days(market), opened, tried), options)
+    if market.step.weekdays:
+        if weekend := int(longer.price[longer.index.weekday > FRIDAY].count()):
+            said.append(f"The market has weekdays only, so prices at weekends are left out ({weekend:,}).")
+        longer = on_weekdays(longer)
+    if notes is not None:
+        notes += dict.fromkeys(said)
+    longer = credited(longer, opened.credits)
+    return without_unpublished(longer) if options.drop_unpublished else longer

@@ -12,16 +12,18 @@ import pandas as pd
 
 from epfcore.market import PRICE, Market, known_ahead_by_name
 from epfcore.reading import words
-from epfcore.reading.blend import covering, onto
-from epfcore.reading.options import ReadOptions
+from epfcore.reading.blend import as_of, covering, onto
+from epfcore.reading.conversions import differ, factor_for
+from epfcore.reading.options import ReadOptions, listed
 from epfcore.reading.parts import Part, country_of
 from epfcore.reading.places import COUNTRY_OF_ZONE
 from epfcore.reading.prices import Candidate, candidates
+from epfcore.reading.quotes import only_close, plain_name
 from epfcore.reading.regular import Series
 from epfcore.reading.table import Table
 from epfcore.reading.units import label_of, unit_in, whose_dollars, without_unit
 
-_NAMELESS = re.compile(r"|values?|price|time|column\d+|quantity|close|last")
+_NAMELESS = re.compile(r"|values?|price|time|column\d+|quantity|close|last|settle(ment)?(price)?")
 _AHEAD_DAYS = 31
 """Drivers from other files reach at most so far past the last price, or 12 steps if that is farther."""
 
@@ -29,9 +31,12 @@ _AHEAD_DAYS = 31
 def driver_name(driver: Candidate, taken: bool = False) -> str:
     """A column whose heading says nothing, such as "Value", is named after its file or sheet."""
     part = driver.part
-    if not (taken or part.table.rival or _NAMELESS.fullmatch(words.key(without_unit(driver.column)))):
+    nameless = _NAMELESS.fullmatch(words.key(without_unit(driver.column))) or (
+        part.quoted and " " not in driver.column
+    )
+    if not (taken or part.table.rival or nameless):
         return driver.column
-    stem = re.sub(r"[-_ \d]+$", "", part.stem)
+    stem = re.sub(r"([-_ \d]|\(\d+\))+$", "", part.stem)
     alone = part.series.frame.shape[1] == 1 and words.key(stem) not in (PRICE, "time", "")
     return (part.stem if part.table.rival else stem) if alone else f"{part.stem} {driver.column}"
 
@@ -40,10 +45,13 @@ def layout_of(table: Table) -> str:
     return "|".join(sorted(map(words.key, table.columns)))
 
 
-def _choices(price: Candidate, options: ReadOptions) -> dict[str, str]:
+def _choices(price: Candidate, parts: Sequence[Part], options: ReadOptions) -> dict[str, str]:
     """How the price's file was read, so that newer files like it can be read the same way."""
     made = {"price": price.column, "stamps": "end" if price.part.ends else options.stamps, "step": None}
-    choices = options.model_copy(update=made).model_dump_json(exclude_defaults=True)
+    categories = {name: values for part in parts for name, values in part.categories.items()}
+    choices = options.model_copy(update=made | {"categories": categories}).model_dump_json(
+        exclude_defaults=True
+    )
     return {"layout": layout_of(price.part.table), "choices": choices}
 
 
@@ -54,29 +62,45 @@ class Columns:
     roles: Mapping[str, bool]
     labels: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    as_of: dict[str, str] = field(default_factory=dict)
+    category_of: dict[str, str] = field(default_factory=dict)
+    by_key: dict[str, str] = field(default_factory=dict)
 
     def add(self, driver: Candidate, name: str, shared: bool) -> str:
         """A `shared` column continues one of the same name, if there is one."""
-        part, known = driver.part, [old for old in self.labels if words.key(old) == words.key(name)]
+        part, known = driver.part, self.by_key.get(words.key(name))
         if shared and known:
-            return known[0]
+            return known
         if known or name.lower() in (PRICE, "time"):
             name = driver_name(driver, taken=True)
         heading = part.table.operator.labels.get(words.key(name), name)
         while name in self.labels:
             name += "'"
-        self.labels[name] = label_of(heading)
-        unit = unit_in(heading) or unit_in(driver.heading)
-        self.units[name] = whose_dollars(unit, part.table.operator.unit)
+        self.by_key.setdefault(words.key(name), name)
+        if category := part.category_of.get(driver.column):
+            self.category_of[name] = category
+            self.labels[name] = label_of(category) + driver.column.removeprefix(category)
+            return name
+        self.labels[name] = plain_name(label_of(heading)) if part.quoted else label_of(heading)
+        self.units[name] = whose_dollars(
+            unit_in(heading) or unit_in(driver.heading), part.table.operator.unit
+        )
         return name
 
-    def is_ahead(self, name: str) -> bool:
-        return self.roles.get(name, known_ahead_by_name(name))
+    def is_ahead(self, name: str, category: str | None = None) -> bool:
+        """A 0/1 driver has its category's role: a "planned outage" need not be known ahead."""
+        source = category or self.category_of.get(name, name)
+        return self.roles.get(name, self.roles.get(source, known_ahead_by_name(source)))
+
+    @property
+    def categories(self) -> dict[str, tuple[str, ...]]:
+        sources = self.category_of
+        return {source: tuple(n for n in sources if sources[n] == source) for source in sources.values()}
 
 
 def _name(price: Candidate, options: ReadOptions) -> str:
     table = price.part.table
-    stems = [PurePath(source.partition(", sheet ")[0]).stem for source in table.sources]
+    stems = [PurePath(file).stem for file in table.files]
     pieces = [re.split(r"(?<=[-_ ])", stem) for stem in stems]
     shared = [piece for piece in pieces[0] if all(piece in other for other in pieces)]
     stem = "".join(shared).strip("-_ ") or stems[0]
@@ -85,15 +109,29 @@ def _name(price: Candidate, options: ReadOptions) -> str:
     return stem + (f" ({', '.join(chosen)})" if chosen else "")
 
 
-def _joined(periods: Sequence[Candidate], columns: Columns) -> Series:
-    """The files that hold the price, at the finest of their steps. The later file wins."""
+def _latest(periods: Sequence[Candidate]) -> Candidate:
+    """The last period that names its unit."""
+    named = [price for price in periods if price.unit] or [periods[0]]
+    return max(named, key=lambda price: (price.values.last_valid_index().date(), "/" in price.unit))
+
+
+def _factor(price: Candidate, latest: Candidate, options: ReadOptions, notes: list[str]) -> float:
+    if not differ(price.unit, latest.unit):
+        return 1
+    when = f"{latest.values.first_valid_index():%d %b %Y} ({latest.part.table.name})"
+    change = f"The price changes from {price.unit} to {latest.unit} on {when}."
+    return factor_for(price.unit, latest.unit, change, options, notes)
+
+
+def _joined(periods: Sequence[Candidate], columns: Columns, options: ReadOptions, notes: list[str]) -> Series:
+    """The price's files, in its latest unit and at the finest of their steps. The later file wins."""
     pieces = []
     for price in periods:
         drivers = [c for c in candidates([price.part]) if c.column != price.column]
         names = {price.column: PRICE} | {c.column: columns.add(c, c.column, shared=True) for c in drivers}
-        pieces.append(
-            replace(price.part.series, frame=price.part.series.frame[[*names]].rename(columns=names))
-        )
+        frame = price.part.series.frame[[*names]].rename(columns=names)
+        frame[PRICE] *= _factor(price, _latest(periods), options, notes)
+        pieces.append(replace(price.part.series, frame=frame))
     if len(pieces) == 1:
         return pieces[0]
     finest = min(pieces, key=lambda piece: (piece.step.days, piece.frame.index.tz is None))
@@ -111,53 +149,67 @@ def _blend_note(part: Part, series: Series, observed: bool) -> str:
     return f"{part.table.name}: each value is {how} its {part.series.step.noun}."
 
 
-def _continues(frame: pd.DataFrame, name: str, values: pd.Series) -> bool:
+def _continues(old: pd.Series | None, values: pd.Series) -> bool:
     """Whether a column is more of one that the market has, such as tomorrow's load forecast."""
-    old = next((frame[c] for c in frame if words.key(c) == words.key(name) and c != PRICE), None)
     return (
         old is not None
         and (old.notna() & values.notna() & ~np.isclose(old, values)).sum() <= values.count() / 2
     )
 
 
+def _ahead(part: Part, columns: Columns) -> set[str]:
+    drivers = candidates([part])
+    return {c.column for c in drivers if columns.is_ahead(driver_name(c), part.category_of.get(c.column))}
+
+
 def _with_drivers(series: Series, parts: Sequence[Part], columns: Columns, notes: list[str]) -> pd.DataFrame:
-    step, frame = series.step, series.frame
-    ahead = {
-        part: [c.column for c in candidates([part]) if columns.is_ahead(driver_name(c))] for part in parts
-    }
-    index = covering(frame.index, step, [part.series for part in parts if ahead[part]], back=False)
-    frame = frame.reindex(index[: len(frame) + max(step.steps_in(_AHEAD_DAYS), 12)])
+    step, ahead = series.step, {part: _ahead(part, columns) for part in parts}
+    index = covering(series.frame.index, step, [part.series for part in parts if ahead[part]], back=False)
+    index = index[: len(series.frame) + max(step.steps_in(_AHEAD_DAYS), 12)]
+    joined = dict(series.frame.reindex(index).items())
     for part in parts:
-        blended = onto(part.series, frame.index, step, ahead[part]).dropna(axis=1, how="all")
+        blended = onto(part.series, index, step, ahead[part]).dropna(axis=1, how="all")
         if blended.empty:
             notes.append(f"{part.table.name} is left out: it does not cover the prices' dates.")
-        elif part.series.step != step:
+            continue
+        if lost := [name for name in part.series.frame if name not in blended]:
+            notes.append(f"{part.table.name}: left out, with no values on the prices' dates: {listed(lost)}.")
+        if part.series.step != step:
             notes.append(_blend_note(part, series, not blended.columns.isin(ahead[part]).all()))
         for column, values in blended.items():
             name = driver_name(driver := Candidate(part, column))
-            name = columns.add(driver, name, _continues(frame, name, values))
-            frame = frame.assign(**{name: values.fillna(frame[name]) if name in frame else values})
-    return frame
+            name = columns.add(
+                driver, name, _continues(joined.get(columns.by_key.get(words.key(name))), values)
+            )
+            joined[name] = values.fillna(joined[name]) if name in joined else values
+            if part.series.step.days > step.days and column not in ahead[part]:
+                columns.as_of[name] = as_of(driver.values, part.series.step, index)
+                notes += [f"The last value of '{name}' is that of {columns.as_of[name]}."] * part.quoted
+    return pd.DataFrame(joined)
+
+
+def _country(price: Candidate, options: ReadOptions) -> str | None:
+    country, by_zone = country_of(price.part.table, price.column), COUNTRY_OF_ZONE.get(options.timezone or "")
+    return by_zone if not country or (by_zone or "").startswith(f"{country}-") else country
 
 
 def assemble(
     periods: Sequence[Candidate], parts: Sequence[Part], options: ReadOptions, notes: list[str]
 ) -> Market:
     price, columns = periods[0], Columns(options.known_ahead)
-    series = _joined(periods, columns)
+    series = _joined(periods, columns, options, notes)
     drivers = [part for part in parts if all(part is not period.part for period in periods)]
-    frame = _with_drivers(series, drivers, columns, notes) if drivers else series.frame
-    country = country_of(price.part.table, price.column)
-    if not country or COUNTRY_OF_ZONE.get(options.timezone or "", "").startswith(f"{country}-"):
-        country = COUNTRY_OF_ZONE.get(options.timezone or "")
+    drivers = drivers if options.all_columns else [only_close(part, notes) for part in drivers]
     return Market(
-        frame,
+        _with_drivers(series, drivers, columns, notes) if drivers else series.frame,
         series.step,
         _name(price, options),
-        price.unit,
+        _latest(periods).unit,
         tuple(filter(columns.is_ahead, columns.labels)),
         {name: unit for name, unit in columns.units.items() if unit},
         columns.labels,
-        country,
-        source=_choices(price, options),
+        _country(_latest(periods), options),
+        source=_choices(price, parts, options),
+        categories=columns.categories,
+        as_of=columns.as_of,
     )

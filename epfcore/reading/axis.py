@@ -27,6 +27,7 @@ class Axis:
     zone: str | None = None
     ends: bool = False
     lengths: np.ndarray | None = None
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,11 @@ class Placer:
     @property
     def chosen(self) -> str | None:
         return None if self.options.timezone == NO_ZONE else self.options.timezone
+
+    @property
+    def clock(self) -> str | None:
+        own = (self.options.clocks.get(file) for file in self.table.files)
+        return next(filter(None, own), self.options.clock)
 
     def stated(self) -> str | None:
         """The zone in the time's heading, or in a title about times other than that of the export."""
@@ -94,27 +100,69 @@ class Placer:
             return None
         raise Question("The clocks change, but several time zones change on those days.", "timezone", best)
 
+    def _likelier(self, zone: str, local: LocalTimes) -> str:
+        """The user's zone, or another of the operator's, if the file is on that clock and not on `zone`."""
+        others = self.table.operator.other_zones
+        if self.chosen in others:
+            return str(self.chosen)
+        rivals = [self.chosen] if self.chosen else others
+        if not rivals or self.chosen == zone:
+            return zone
+        best = max(rivals, key=local.evidence)
+        if local.evidence(best) < max(local.evidence(zone), 0) + 1:
+            return zone
+        self.notes.append(f"The clock changes fit {zone_label(best)} and not {zone_label(zone)}; check that.")
+        return best
+
+    def _say_assumed(self, zone: str) -> None:
+        """An operator's usual clock is only an assumption, which matters where another is in question."""
+        operator = self.table.operator
+        if self.chosen and not self._alike(zone, self.chosen):
+            self.notes.append(
+                f"The times are taken to be on {operator.name}'s clock, {zone_label(zone)}, and converted to "
+                f"{zone_label(self.chosen)}. If they are on another, set the file's clock (--clock)."
+            )
+        elif operator.other_zones and not self.chosen:
+            self.notes.append(
+                f"{operator.name} has several time zones. Check that this is {zone_label(zone)}."
+            )
+
     def _clock_zone(self, local: LocalTimes) -> str | None:
         """The zone of times that have no offsets."""
-        if self.options.clock:
-            return self.options.clock
+        if self.clock:
+            return self.clock
         zone = self.stated() or self.table.operator.zone
         if zone is None:
             return self.chosen or self._by_clock_changes(local, 0.5)
         if zone.startswith("Etc/"):  # "EST" is often said of a clock that does change
             winter = np.array([1.705e9])
             twins = [z for z in CHANGING_ZONES if offsets_at(winter, z) == offsets_at(winter, zone)]
-            return next((twin for twin in twins if local.evidence(twin) >= 1), zone)
+            if twin := next((twin for twin in twins if local.evidence(twin) >= 1), None):
+                return twin
+        if (likelier := self._likelier(zone, local)) != zone:
+            return likelier
         if not self.chosen and local.evidence(zone) <= -2:
             self.notes.append("Every day has 24 hours, even when the clocks change, so no time zone is set.")
             return None
+        if not self.stated():
+            self._say_assumed(zone)
         return zone
+
+    def _borrowed(self, local: LocalTimes) -> str:
+        """What to say of plain times that have only the market's zone to go by."""
+        if not self.chosen or self.clock or self.stated() or self.table.operator.zone:
+            return ""
+        doubt = " Its clock never changes, as in UTC." * (local.evidence(self.chosen) <= -1)
+        return (
+            f"{self.table.name} names no time zone; it is taken to be {zone_label(self.chosen)}.{doubt} "
+            f"If that is wrong, set its clock (--clock '{self.table.files[0]}=UTC')."
+        )
 
     def _by_offsets(self, local: LocalTimes) -> tuple[np.ndarray, str]:
         stamps = local.stamps
         instants, given = stamps.wall - stamps.offset, ~np.isnan(stamps.offset)
         hints = (self.table.zone, self.table.operator.zone, ZONE_OF_COUNTRY.get(self.country or ""))
-        named = [zone for zone in (self.options.clock, *hints) if zone]
+        named = [zone for zone in (self.clock, *hints) if zone]
         if not (stamps.offset[given] != 0).any() and given.all():
             named = []
         zone = zone_of_offsets(instants[given], stamps.offset[given], named, given.mean() < 0.99)
@@ -154,8 +202,9 @@ class Placer:
             return Axis(stamps.day + DAY * early)
         local = LocalTimes(stamps, values, self.ends(stamps, gap))
         zone: str | None
+        note = ""
         if np.isnan(stamps.offset).all():
-            zone = self._clock_zone(local)
+            zone, note = self._clock_zone(local), self._borrowed(local)
             instants = local.instants(zone)
         elif np.ptp(stamps.offset) == 0 and (zone := self._mislabelled(local)):
             instants = local.instants(zone)
@@ -163,12 +212,12 @@ class Placer:
             instants, zone = self._by_offsets(local)
         if np.isnan(instants).all():
             raise SpotlensError("None of its times exists on that clock. Check the time zone.")
-        return Axis(instants, self._market_zone(zone, instants, rows), local.ends, stamps.length)
+        return Axis(instants, self._market_zone(zone, instants, rows), local.ends, stamps.length, note)
 
     def _mislabelled(self, local: LocalTimes) -> str | None:
         """Local times that all carry one offset, such as a "Z", give themselves away by repeating an hour."""
-        if self.options.clock or not pd.Series(local.stamps.wall).duplicated().any():
-            return self.options.clock
+        if self.clock or not pd.Series(local.stamps.wall).duplicated().any():
+            return self.clock
         if self.chosen:
             return self.chosen if local.evidence(self.chosen) >= 2 else None
         return self._by_clock_changes(local, 2)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.frequencies import to_offset
 
 from epfcore.errors import SpotlensError
 from epfcore.market import Step
@@ -67,6 +68,13 @@ def _carried(column: pd.Series, step: Step, index: pd.DatetimeIndex, ahead: bool
     return np.where((latest >= 0) & (times < until[latest]), column.to_numpy()[known[latest]], np.nan)
 
 
+def as_of(column: pd.Series, step: Step, index: pd.DatetimeIndex) -> str:
+    """The time of the last observed value that is carried onto `index`."""
+    ends = _times(pd.date_range(column.index[0], periods=len(column) + 1, freq=step.freq), index)[1:]
+    known = column[ends <= _times(index, column.index)[-1]].last_valid_index()
+    return "" if known is None else step.format(known)
+
+
 def onto(series: Series, index: pd.DatetimeIndex, step: Step, ahead: Collection[str]) -> pd.DataFrame:
     """Finer values are averaged. Coarser ones are carried forward from when they were known."""
     if series.step.days <= step.days:
@@ -89,7 +97,7 @@ def covering(index: pd.DatetimeIndex, step: Step, others: Sequence[Series], back
         end = pd.date_range(other.frame.index[-1], periods=2, freq=other.step.freq)[-1]
         last = max(last, local(end) - pd.Timedelta(seconds=1))
         if back and (start := local(other.frame.index[0])) < first:
-            first = pd.date_range(first, start, freq=f"-{step.freq}")[-1]
+            first = pd.date_range(first, start, freq=-to_offset(step.freq))[-1]
     return pd.date_range(first, last, freq=step.freq, name="time")
 
 

@@ -20,17 +20,19 @@ from epfcore.reading.numerals import is_missing, read_number
 
 Column: TypeAlias = pa.Array
 """Trimmed text without nulls."""
+_BLANK = pa.scalar("")
 Kind = Literal["empty", "number", "time", "text"]
+_NUMBER = re.compile(r"-?\d{1,60}(?:[.,]\d+)?")
 
 
 @lru_cache(maxsize=2**14)
 def kind(cell: str) -> Kind:
+    if _NUMBER.fullmatch(cell):
+        return "number"
     if is_missing(cell):
         return "empty"
     if len(cell) > 90 or not re.search(r"\d", cell):
         return "text"
-    if re.fullmatch(r"-?\d+([.,]\d+)?", cell):
-        return "number"
     date, clock = split_stamp(cell)
     if date_readings(date) or (not date and read_clock(clock)):
         return "time"
@@ -47,21 +49,21 @@ def tidy(column: pa.Array | pa.ChunkedArray) -> Column:
         coded = column.dictionary_encode()
         plain = [unicodedata.normalize("NFKC", cell) for cell in coded.dictionary.to_pylist()]
         column = texts(plain).take(coded.indices)
-    return pc.utf8_trim(column, " \t\r\n\ufeff\u200b\u200e\x1a").fill_null("")
+    return pc.utf8_trim(column, " \t\r\n\ufeff\u200b\u200e\x1a").fill_null(_BLANK)
 
 
 def texts(cells: Sequence[str]) -> Column:
     return pa.array(cells, pa.string())
 
 
-def to_columns(rows: Iterable[Sequence[str]], check: Callable[[int], None]) -> list[Column]:
-    """Rows of any lengths as columns of one length. `check` is told the count of cells as it grows."""
+def to_columns(rows: Iterable[Sequence[str]], check: Callable[[int, int], None]) -> list[Column]:
+    """Rows of any lengths as columns of one length. `check` is told the counts of columns and rows."""
     rows, count = iter(rows), 0
     pieces: list[list[Column]] = []
-    while block := list(islice(rows, 500)):
+    while block := list(islice(rows, 500 if count else 10)):
         width = max(len(pieces), *map(len, block))
-        check(width * (count + len(block)))
-        pieces += [[pa.repeat("", count)] for _ in range(width - len(pieces))]
+        check(width, count + len(block))
+        pieces += [[pa.repeat(_BLANK, count)] for _ in range(width - len(pieces))]
         for column, cells in zip_longest(pieces, zip_longest(*block, fillvalue="")):
             column.append(texts(cells or [""] * len(block)))
         count += len(block)
@@ -80,6 +82,7 @@ def each(column: Column, function: Callable[[str], object]) -> np.ndarray:
     return np.array([function(value) for value in values])[codes]
 
 
+@lru_cache(maxsize=64)
 def spread(count: int, size: int) -> np.ndarray:
     """Positions from all over a column, at no fixed stride that a day's rows could fall in with."""
     return np.unique((np.arange(size) * 0.6180339887 % 1 * count).astype(int))[:count]
@@ -87,13 +90,13 @@ def spread(count: int, size: int) -> np.ndarray:
 
 def sample(column: Column, size: int = 60) -> list[str]:
     """Cells from all over a column, leaving out the missing ones."""
-    filled = column.filter(pc.not_equal(column, ""))
+    filled = column.filter(pc.not_equal(column, _BLANK))
     cells = [cell for cell in filled.take(spread(len(filled), size)).to_pylist() if not is_missing(cell)]
     return cells or [cell for cell in filled.unique()[:size].to_pylist() if not is_missing(cell)]
 
 
 def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
-    return sum(bool(test(cell)) for cell in cells) > 0.6 * len(cells)
+    return sum(map(bool, map(test, cells))) > 0.6 * len(cells)
 
 
 def combined(columns: Iterable[Column | np.ndarray]) -> np.ndarray:

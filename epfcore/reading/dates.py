@@ -43,6 +43,20 @@ _FILLER = re.compile(
     r"(?<![a-z])((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so"
     r"|st|nd|rd|th|of|at|de|t|klo|kl)(?![a-z])|\(.\)|[年月日년월일]"
 )
+_WEEKDAYS = (
+    "monday mon mo montag",
+    "tuesday tue tues di dienstag",
+    "wednesday wed mi mittwoch",
+    "thursday thu thur thurs do donnerstag",
+    "friday fri fr freitag",
+    "saturday sat sa samstag",
+    "sunday sun so sonntag",
+)
+WEEKDAYS = {name: number for number, names in enumerate(_WEEKDAYS) for name in names.split()}
+_DATE = re.compile(
+    r"(?<!\d)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|20\d{6}|\d\d? \w{3,9} \d{4}"
+    r"|[A-Z]\w{2,8} \d\d?, \d{4})(?!\d)"
+)
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -113,6 +127,11 @@ def date_readings(cell: str) -> dict[str, float]:
     elif (month := month_number(words[0])) and len(numbers) < 3:
         readings = _named(month, numbers)
     return {order: value for order, value in readings.items() if value is not None}
+
+
+def dates_in(text: str) -> list[str]:
+    """The distinct dates in a title or a file's name."""
+    return [found for found in dict.fromkeys(_DATE.findall(text)) if date_readings(found)]
 
 
 def _regularity(days: np.ndarray, intraday: bool) -> float:

@@ -8,12 +8,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 from epfcore.reading.cells import Column, kind, to_columns
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _SPACES = (r"\s{2,}", r"\s+(?!\d\d?:\d\d|[AP]M\b)", r"\s+")
-_SAMPLE_LINES = 120
+_SAMPLE_LINES, _SAMPLE_WIDTH = 120, 5000
 
 
 def _lines(content: bytes) -> Iterator[str]:
@@ -40,7 +41,7 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
 
 
 def _separator(content: bytes) -> str:
-    lines = [*_lines(content[: 2**16])][:_SAMPLE_LINES]
+    lines = [line[:_SAMPLE_WIDTH] for line in islice(_lines(content), _SAMPLE_LINES)]
     if len(lines) == _SAMPLE_LINES:  # the first rows may have no prices yet
         lines += [*_lines(content[len(content) // 2 :][: 2**13])][1:20]
     lines = [unicodedata.normalize("NFKC", line) for line in lines]
@@ -58,7 +59,7 @@ def _separator(content: bytes) -> str:
     return pattern if numbers and better else best
 
 
-def split_text(content: bytes, check: Callable[[int], None]) -> tuple[list[Column], str]:
+def split_text(content: bytes, check: Callable[[int, int], None]) -> tuple[list[Column], str]:
     """UTF-8 text as columns, and what separates them."""
     separator = _separator(content)
     if separator in SEPARATORS:

@@ -9,6 +9,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from epfcore.digits import DOUBLE, without_noise
 from epfcore.market import PRICE, Market
 
 
@@ -30,8 +31,7 @@ def to_csv(market: Market) -> str:
     header = io.StringIO()
     inert = [re.sub(r"^(?=[-=+@])", "'", name) for name in names]  # so that no spreadsheet runs a heading
     csv.writer(header, lineterminator="\n").writerow(["time", *inert])
-    columns = [
-        pa.array(market.frame[name], pa.float64(), from_pandas=True).cast(pa.string()) for name in names
-    ]
+    values = without_noise(market.frame[names].to_numpy(float).T, DOUBLE)
+    columns = [pa.array(column, from_pandas=True).cast(pa.string()) for column in values]
     rows = pc.binary_join_element_wise(_times(market), *columns, ",", null_handling="replace")
     return header.getvalue() + "\n".join(rows.to_pylist()) + "\n"

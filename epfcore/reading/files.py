@@ -17,6 +17,7 @@ File = Path | str | tuple[str, bytes]
 """A path, or an upload's name and content."""
 
 MOST_BYTES, MOST_UNPACKED, MOST_CELLS = 200 * 2**20, 2**30, 150_000_000
+MOST_COLUMNS = 50_000
 DEEPEST = 3
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.]|~\$)|/$")
@@ -35,6 +36,15 @@ def too_large(name: str) -> SpotlensError:
     return SpotlensError(f"{name} unpacks to more than 1 GB. Export a shorter period or fewer nodes.")
 
 
+def check_size(name: str, columns: int, rows: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise SpotlensError(
+            f"{name} has {columns:,} columns, and at most {MOST_COLUMNS:,} are read. Export fewer nodes."
+        )
+    if columns * rows > MOST_CELLS:
+        raise too_large(name)
+
+
 def _load(file: File) -> Document:
     if isinstance(file, tuple):
         name, content = file
@@ -46,7 +56,11 @@ def _load(file: File) -> Document:
             with path.open("rb") as stream:
                 content = stream.read(MOST_BYTES + 1) if size <= MOST_BYTES else b""
         except OSError as error:
-            raise SpotlensError(f"{path} cannot be opened: {error.strerror}. Check the path.") from None
+            locked = isinstance(error, PermissionError)
+            remedy = (
+                "Close it in Excel, or wherever it is open, and try again" if locked else "Check the path"
+            )
+            raise SpotlensError(f"{path} cannot be opened: {error.strerror}. {remedy}.") from None
     if max(size, len(content)) > MOST_BYTES:
         raise SpotlensError(f"{name} is larger than 200 MB. Zip it, or split it into several files.")
     return Document(name, content)

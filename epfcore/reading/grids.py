@@ -18,8 +18,9 @@ import pyarrow.compute as pc
 from epfcore.errors import SpotlensError
 from epfcore.reading.cells import Column, texts, tidy, to_columns
 from epfcore.reading.delimited import split_text
-from epfcore.reading.files import MOST_CELLS, Document, too_large
-from epfcore.reading.markup import html_rows, json_rows
+from epfcore.reading.files import Document, check_size
+from epfcore.reading.markup import html_rows
+from epfcore.reading.nested import json_listings
 from epfcore.reading.text import to_utf8
 
 
@@ -32,6 +33,10 @@ class Grid:
     sheet: str = ""
     first_line: int = 1
     zone: str | None = None
+    section: str = ""
+    """Its title or number, if it is one of several tables below each other."""
+    above: tuple[str, ...] = ()
+    """Titles that apply to it without being in it, the nearest first."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -39,11 +44,6 @@ class Grid:
     def rows(self, positions: Iterable[int]) -> list[tuple[str, ...]]:
         chosen = pa.array(list(positions), pa.int64())
         return list(zip(*(column.take(chosen).to_pylist() for column in self.columns), strict=True))
-
-
-def _limit(name: str, cells: int) -> None:
-    if cells > MOST_CELLS:
-        raise too_large(name)
 
 
 def _written(value: Any) -> str:
@@ -60,7 +60,7 @@ def _written(value: Any) -> str:
 
 
 def _typed(name: str, rows: Iterable[Iterable[Any]]) -> list[Column]:
-    return to_columns(([*map(_written, row)] for row in rows), partial(_limit, name))
+    return to_columns(([*map(_written, row)] for row in rows), partial(check_size, name))
 
 
 def _check_extent(document: Document) -> None:
@@ -72,7 +72,7 @@ def _check_extent(document: Document) -> None:
                 filled = re.findall(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>', cells) or [(b"A", b"1")]
                 letters = max((column for column, _ in filled), key=lambda column: (len(column), column))
                 width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
-                _limit(document.name, 3 * width * int(filled[-1][1]))
+                check_size(document.name, width, 3 * int(filled[-1][1]))
 
 
 def _sheets(document: Document) -> Iterator[Grid]:
@@ -90,7 +90,7 @@ def _parquet(document: Document) -> Iterator[Grid]:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(io.BytesIO(document.content))
-    _limit(document.name, file.metadata.num_rows * file.metadata.num_columns)
+    check_size(document.name, file.metadata.num_columns, file.metadata.num_rows)
     table, columns, zone = file.read(use_threads=False), [], None
     for name, column in zip(table.column_names, table.columns, strict=True):
         if not pa.types.is_nested(column.type):
@@ -100,17 +100,19 @@ def _parquet(document: Document) -> Iterator[Grid]:
     yield Grid(document.name, columns, "Parquet", zone=zone)
 
 
-def _text(name: str, content: bytes, encoding: str) -> Grid:
+def _text(name: str, content: bytes, encoding: str) -> list[Grid]:
     start = content[:200].lstrip()[:1]
     if start == b"<" and re.search(rb"(?i)<(\?xml|html|table|!doctype|meta|head)", content[:2000]):
         if not (columns := _typed(name, html_rows(content.decode(errors="replace")))):
             raise SpotlensError(f"{name} is a web page or XML without a table. Download it as CSV or Excel.")
-        return Grid(name, columns, "Web page table")
-    if start in (b"{", b"[") and (rows := json_rows(content.decode(errors="replace"))) is not None:
-        return Grid(name, _typed(name, rows), "JSON")
-    columns, separator = split_text(content, partial(_limit, name))
+        return [Grid(name, columns, "Web page table")]
+    if start in (b"{", b"[") and (found := json_listings(content.decode(errors="replace"))) is not None:
+        several = len(found) > 1
+        grids = [Grid(name, _typed(name, f.rows), "JSON", f.name * several, above=f.about) for f in found]
+        return grids or [Grid(name, [], "JSON")]
+    columns, separator = split_text(content, partial(check_size, name))
     form = f"Text separated by {separator}, {encoding.upper()}"
-    return Grid(name, columns, form)
+    return [Grid(name, columns, form)]
 
 
 def _unquoted(grid: Grid) -> Grid:
@@ -118,11 +120,11 @@ def _unquoted(grid: Grid) -> Grid:
     filled = [c for c in grid.columns if 10 * (pc.sum(pc.not_equal(c, "")).as_py() or 0) > len(c)]
     if len(filled) != 1 or not pc.any(pc.match_substring_regex(filled[0], r"\d\W*[,;\t|]")).as_py():
         return grid
-    inner = _text(grid.file, "\n".join(filled[0].to_pylist()).encode(), "utf-8")
+    inner = _text(grid.file, "\n".join(filled[0].to_pylist()).encode(), "utf-8")[0]
     return replace(grid, columns=inner.columns, form=inner.form)
 
 
-def _sections(grid: Grid) -> Iterator[Grid]:
+def _tagged(grid: Grid) -> Iterator[Grid]:
     """The tables of a file whose rows are tagged: I for headings, then D for data, as in AEMO's reports."""
     if len(grid.columns) < 6 or not {"I", "D"} <= set(grid.columns[0][:50].to_pylist()):
         yield grid
@@ -147,5 +149,5 @@ def read_grids(document: Document, encoding: str | None) -> list[Grid]:
                 f"{name} is damaged or needs a password. Download it again, or save it as CSV."
             ) from None
     else:
-        grids = [_text(name, *to_utf8(name, content, encoding))]
-    return [section for grid in grids for section in _sections(_unquoted(grid))]
+        grids = _text(name, *to_utf8(name, content, encoding))
+    return [section for grid in grids for section in _tagged(_unquoted(grid))]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, compress, takewhile
@@ -35,23 +36,25 @@ def title_cells(rows: Sequence[Row]) -> list[str]:
 def distinct(names: Sequence[str]) -> list[str]:
     """Names on one line each, with none blank and no two alike."""
     seen: dict[str, str] = {}
+    copies: Counter[str] = Counter()
     for number, name in enumerate(names, 1):
         name = stem = " ".join(name.split()) or f"Column {number}"
-        copies = 1
         while words.key(name) in seen:
-            copies += 1
-            name = f"{stem} ({copies})"
+            copies[words.key(stem)] += 1
+            name = f"{stem} ({copies[words.key(stem)] + 1})"
         seen[words.key(name)] = name
     return list(seen.values())
 
 
 def _data_start(top: list[Row], others: Sequence[Row]) -> tuple[int, np.ndarray] | None:
     """The first row of data, and which columns hold numbers or times."""
-    kinds = np.array([[kind(cell) for cell in row] for row in [*top, *others]])
+    kinds = np.array([[*map(kind, row)] for row in [*top, *others]])
     typed = (kinds == "number") | (kinds == "time")
     data = typed.sum(axis=1) > 1
-    if not data.any():
-        return None
+    if not data.any():  # times beside text, such as a plan of outages
+        data = (kinds == "time").any(axis=1) & (kinds == "text").any(axis=1)
+        if data.sum() < 3:
+            return None
     body = typed[data].mean(axis=0) >= min(0.3, typed[data].mean(axis=0).max())
     anchor = np.argmax((kinds[data] == "time").sum(axis=0) * body + body)
     text = (kinds == "text")[: len(top)]
@@ -81,7 +84,7 @@ def _merge(block: list[Row], main: int) -> tuple[list[str], list[str]]:
     names, below = list(block[main]), block[main + 1 :]
     units = [next(filter(None, (unit_in(row[i]) for row in below)), "") for i in range(len(names))]
     others = [row for row in block if row is not block[main] and sum(map(bool, row)) > 1]
-    repeated = {name for name in names if name and names.count(name) > 1}
+    repeated = {name for name, count in Counter(names).items() if name and count > 1}
     groups = [list(accumulate(row, _spanning)) for row in others]
     for i, name in enumerate(names):
         if name in repeated:

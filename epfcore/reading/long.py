@@ -14,8 +14,10 @@ from epfcore.reading.cells import combined, each, kind, mostly
 from epfcore.reading.numerals import read_numbers
 from epfcore.reading.options import Question, ReadOptions
 from epfcore.reading.stamps import read_stamps
+from epfcore.reading.subjects import subject_of
 from epfcore.reading.table import Table
 from epfcore.reading.time_columns import TimeColumns
+from epfcore.reading.units import is_unit
 from epfcore.reading.values import value_columns
 
 MOST_QUANTITIES = 30
@@ -97,6 +99,22 @@ def _names_quantities(table: Table, column: str, options: ReadOptions) -> bool:
     return len(names) <= MOST_QUANTITIES and known > (len(names) / 2 if words.PLACE(column) else 0)
 
 
+def _mixes_volumes(table: Table, column: str) -> bool:
+    """Whether a column says of each row that it holds prices or that it holds volumes."""
+    names = table.columns[column].unique()[: MOST_QUANTITIES + 1].to_pylist()
+    return len(names) <= MOST_QUANTITIES and {"price", "volume"} <= set(map(subject_of, names))
+
+
+def _quantity(table: Table, column: str, label: str, values: list[str]) -> Table:
+    """The rows of one quantity, with their values named after it."""
+    rows, subject = table.take(each(table.columns[column], label.__eq__)), subject_of(label)
+    name = f"{subject.title()} ({label})" if subject and is_unit(label) else label
+    name = f"{name} value" if name in rows.columns else name
+    names = {values[0]: name} if len(values) == 1 else {old: f"{old} {name}" for old in values}
+    columns = {names.get(old, old): cells for old, cells in rows.columns.items() if old != column}
+    return replace(rows, columns=columns, value=name if len(values) == 1 else None, optional=True, subject="")
+
+
 def _rival_sources(table: Table, time: TimeColumns, values: list[str], options: ReadOptions) -> bool:
     """Files or sheets that cover the same dates with other values are different series, not revisions."""
     if len(table.sources) == 1 or any(
@@ -132,20 +150,16 @@ def separate(table: Table, time: TimeColumns, options: ReadOptions) -> list[Tabl
     keys = key_columns(table, time)
     values = value_columns(table, {*time.spare, *keys})
     lone = len(values) == 1 and not words.PRICE(values[0])
-    quantity = next((name for name in keys if lone and _names_quantities(table, name, options)), None)
+    telling = (k for k in keys if (lone and _names_quantities(table, k, options)) or _mixes_volumes(table, k))
+    quantity = next(telling, None)
     if keys := key_columns(table, time, (quantity,)) if quantity else keys:
         choices = values_of(table, keys[0], time)
         raise Question(
             f"There are {len(choices):,} series, one for each '{keys[0]}'.", "where", choices, keys[0]
         )
     if quantity:
-        tables = []
-        for name in filter(None, table.columns[quantity].unique().to_pylist()):
-            rows = table.take(each(table.columns[quantity], name.__eq__))
-            name = f"{name} value" if name in rows.columns else name
-            columns = {name if old == values[0] else old: column for old, column in rows.columns.items()}
-            tables.append(replace(rows, columns=columns, value=name, optional=True))
-        return tables
+        labels = filter(None, table.columns[quantity].unique().to_pylist())
+        return [_quantity(table, quantity, label, values) for label in labels]
     if _rival_sources(table, time, values, options):
         return [one for part in _by_source(table) for one in separate(part, time, options)]
     return [table]

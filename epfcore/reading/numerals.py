@@ -16,6 +16,7 @@ _DRESSED = re.compile(
     r"(?P<digits>\d+(?:[.,]\d+|[ '’]\d{3})*\.?|[.,]\d+)(?P<power>[eE][-+]?\d+)?(?P<after>[-)]?)"
     r"(?: ?[$€£¥%°円元]\S{0,6}| [^\d\s-]{1,10}|[kMG]Wh?|\*)?\)?"
 )
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]+)?") for mark in ".,"}
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{2,3})*[.,]\d{3}")
 _EITHER = r"^\D*[1-9]\d{0,2}[.,]\d{3}(?:[^\d.,eE][^\d]*)?$"
 """1.234 and 1,234, which may be a thousand times more than they seem."""
@@ -35,6 +36,8 @@ def _mark(digits: str) -> str | None:
 
 def read_number(cell: str, decimal: str) -> float:
     """NaN for what is not a number. `decimal` settles what the cell itself leaves open."""
+    if _PLAIN[decimal].fullmatch(cell):
+        return float(cell.replace(",", "."))
     found = _DRESSED.fullmatch(re.sub("[−–‐]", "-", cell.strip("=\"'")))
     if not found:
         return math.nan
@@ -59,6 +62,15 @@ def shown_marks(column: pa.Array) -> set[str]:
                 break
     found = filter(None, map(_DRESSED.fullmatch, cells))
     return {shown for number in found if (shown := _mark(number["digits"]))}
+
+
+def sole_mark(column: pa.Array) -> str | None:
+    """The decimal mark of numbers that prove it, and that hold no other mark."""
+    if len(shown := shown_marks(column)) != 1:
+        return None
+    mark = shown.pop()
+    others = pc.match_substring_regex(column, rf"[{'.,'.replace(mark, '')}]|[{mark}].*[{mark}]")
+    return None if pc.any(others).as_py() else mark
 
 
 def open_number(column: pa.Array) -> str | None:

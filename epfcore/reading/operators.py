@@ -32,9 +32,15 @@ class Operator:
     """For files without any."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """Readable names, with units, for coded columns."""
+    other_zones: tuple[str, ...] = ()
+    """The clocks of its other systems, whose files look the same."""
 
 
 _CET, _EASTERN, _CENTRAL, _EST = "Europe/Brussels", "America/New_York", "America/Chicago", "Etc/GMT+5"
+_MEXICO = tuple(
+    f"America/{city}"
+    for city in ("Tijuana", "Mazatlan", "Hermosillo", "Chihuahua", "Ciudad_Juarez", "Matamoros", "Cancun")
+)
 _AEMO_LABELS = {
     "totaldemand": "Demand (MW)",
     "availablegeneration": "Available generation (MW)",
@@ -58,6 +64,8 @@ OPERATORS = (
              "rrp", "dmy", 30, "settlementdate", {"intervention": "0"}, labels=_AEMO_LABELS),
     Operator("AEMO", "settlementdate$ rrp$", "Australia/Brisbane", "AU", "AUD/MWh", "rrp", "dmy", 30,
              labels=_AEMO_LABELS),
+    Operator("AEMO", "settlementdate$ spotprice scheduleddemand", "Australia/Brisbane", "AU", "AUD/MWh",
+             "spotprice.*", "dmy", 30),
     Operator("AEMO Western Australia", "tradingdate tradinginterval finalprice", "Australia/Perth", "AU-WA",
              "AUD/MWh", "finalprice.*", "dmy"),
     Operator("AESO", r"date\(he\)", "America/Edmonton", "CA-AB", "CAD/MWh",
@@ -68,7 +76,7 @@ OPERATORS = (
     Operator("CAISO", "intervalstarttimegmt|oprdt (xml)?dataitem", "America/Los_Angeles", "US", "USD/MWh",
              "mw|prc|value", "mdy", where={"xmldataitem": "lmpprc"}),
     Operator("CENACE", "hora$ preciomarginallocal|preciozonal", "America/Mexico_City", "MX", "MXN/MWh",
-             "preciomarginallocal.*|preciozonal.*", "dmy"),
+             "preciomarginallocal.*|preciozonal.*", "dmy", other_zones=_MEXICO),
     Operator("EIA", r"source:u\.s\.energyinformation", country="US", date_order="mdy"),
     Operator("Elering", "ajatempel kuupaev", "Europe/Tallinn", None, "EUR/MWh", date_order="dmy"),
     Operator("Elexon", "settlementdate settlementperiod", "Europe/London", "GB", "GBP/MWh",

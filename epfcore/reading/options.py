@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Literal
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
 from epfcore.errors import SpotlensError
 
-NO_ZONE = "none"
+NO_ZONE, DROP = "none", "drop"
+Result = TypeVar("Result")
 
 
 class ReadOptions(BaseModel):
@@ -41,28 +42,66 @@ class ReadOptions(BaseModel):
     """Drop the zeros of last days that look unpublished."""
     known_ahead: dict[str, bool] = {}
     """Drivers whose role is not the one that their name suggests."""
+    clocks: dict[str, str] = {}
+    """`clock` for single files: name -> zone."""
+    convert: dict[str, float | str] = {}
+    """For each earlier currency or unit, the factor that turns its values into the latest, or "drop"."""
+    repeats: Literal["first", "last"] | None = None
+    """Which row counts where most times have several that nothing tells apart."""
+    all_columns: bool = False
+    """Keep a fuel's open, high, low and volume beside its close."""
+    categories: dict[str, tuple[str, ...]] = {}
+    """The values of text columns that a market already has as categories, the usual one first."""
 
 
 DEFAULTS = ReadOptions()
 
 
+class DoubtError(SpotlensError):
+    """A reading loses so many rows that other columns may be the time."""
+
+
 class Question(SpotlensError):
-    """The files can be read in several ways. `option` settles it; for `where`, `column` says which entry."""
+    """The files can be read in several ways. `option` settles it; `column` says which of its entries."""
 
     def __init__(self, message: str, option: str = "", choices: Iterable[str] = (), column: str = "") -> None:
         super().__init__(message)
         self.asked, self.option, self.choices, self.column = message, option, tuple(choices), column
+        self.others: list[Question] = []
+        """The further questions that the same files raise."""
 
     def __str__(self) -> str:
         flag = "--" + self.option.replace("_", "-") + (f" '{self.column}=VALUE'" if self.column else "")
-        return f"{self.asked} Choose with {flag} from: {listed(self.choices, 16)}."
+        choices = listed(self.choices, 16) + ", or any factor" * (self.option == "convert")
+        return " Also: ".join([f"{self.asked} Choose with {flag} from: {choices}.", *map(str, self.others)])
 
     def about(self, name: str) -> Question:
         return Question(f"{name}: {self.asked}", self.option, self.choices, self.column)
 
     def answered(self, options: ReadOptions, answer: str) -> ReadOptions:
-        value: Any = options.where | {self.column: answer} if self.option == "where" else answer
+        value: Any = getattr(options, self.option) | {self.column: answer} if self.column else answer
         return ReadOptions(**options.model_dump() | {self.option: value})
+
+
+def asking_all(attempt: Callable[[ReadOptions], Result], options: ReadOptions) -> Result:
+    """What `attempt` gives. A question comes with those that follow it, found by trying an answer."""
+    try:
+        return attempt(options)
+    except Question as question:
+        first = question
+    asked = {(first.option, first.column): first}
+    while (last := [*asked.values()][-1]).choices:
+        options = last.answered(options, last.choices[0])
+        try:
+            attempt(options)
+        except Question as question:
+            if asked.setdefault((question.option, question.column), question) is question:
+                continue
+        except SpotlensError:
+            pass  # it may be the trial answer's fault
+        break
+    first.others = [*asked.values()][1:]
+    raise first
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,24 @@ import pandas as pd
 from epfcore.errors import SpotlensError
 from epfcore.reading import words
 from epfcore.reading.axis import Axis, Placer
-from epfcore.reading.cells import each, kind, mostly
+from epfcore.reading.categories import driver_for, find_categories, indicators
+from epfcore.reading.cells import kind
+from epfcore.reading.conversions import in_one_unit, unit_columns
 from epfcore.reading.dates import ORDERS
-from epfcore.reading.numerals import read_numbers
-from epfcore.reading.options import ReadOptions, listed
+from epfcore.reading.leftovers import unused_note
+from epfcore.reading.options import DoubtError, ReadOptions, listed
 from epfcore.reading.places import COUNTRY_OF_CURRENCY, country_in
 from epfcore.reading.regular import Series, regularise
-from epfcore.reading.stamps import read_stamps
+from epfcore.reading.repeats import merged, revisions
+from epfcore.reading.stamps import Stamps, read_stamps
+from epfcore.reading.strays import stray_rows
 from epfcore.reading.table import Table
 from epfcore.reading.time_columns import TimeColumns
 from epfcore.reading.units import price_unit
 from epfcore.reading.values import read_values, unread_note, value_columns
+
+_MOST_LOST = 0.3
+"""A reading that finds no place for a greater share of the rows is not believed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,22 +42,25 @@ class Part:
     """What was understood, for the user to check."""
     duplicates: int
     ends: bool
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The values of each text column that became 0/1 columns."""
+    zone_note: str = ""
+    """What to say, beside other files, of times that took their zone from elsewhere."""
+    quoted: bool = False
+    """Cut down to the close of a fuel's quotes."""
 
     @property
     def stem(self) -> str:
-        """The name of its sheet, or else of its file."""
-        file, _, sheet = self.table.sources[0].partition(", sheet ")
-        return sheet or PurePath(file).stem or file
+        return self.table.stem
 
-
-def constants(table: Table) -> dict[str, str]:
-    """Text that is the same in all rows, such as the zone or the currency."""
-    usual = {name: cells[0] for name, cells in table.samples.items() if mostly(cells, cells[0].__eq__)}
-    return {name: cell for name, cell in usual.items() if kind(cell) == "text"}
+    @cached_property
+    def category_of(self) -> dict[str, str]:
+        """The text column behind each 0/1 column."""
+        return {driver_for(name, v): name for name, values in self.categories.items() for v in values[1:]}
 
 
 def country_of(table: Table, price: str = "") -> str | None:
-    places = [cell for name, cell in constants(table).items() if words.PLACE(name) or "code" in name.lower()]
+    places = [cell for name, cell in table.constants.items() if words.PLACE(name) or "code" in name.lower()]
     areas = [name for name in table.columns if name.startswith("BZN|")]
     currencies = {price_unit(name).partition("/")[0] for name in ([price] if price else table.columns)}
     by_currency = next(filter(None, map(COUNTRY_OF_CURRENCY.get, sorted(currencies))), None)
@@ -57,94 +68,107 @@ def country_of(table: Table, price: str = "") -> str | None:
     return named if named and named.startswith(usual or "") else usual or by_currency
 
 
-def _revision(table: Table, time: TimeColumns, options: ReadOptions) -> np.ndarray:
-    """Greater for the rows that supersede others."""
-    for name, cells in table.samples.items():
-        if words.REVISION(name):
-            if mostly(cells, lambda cell: kind(cell) == "number"):
-                return np.nan_to_num(read_numbers(table.columns[name], "."))
-            return each(table.columns[name], lambda cell: cell.lower().startswith(("final", "firm", "revis")))
-        if words.PUBLISHED(name) and name in time.spare - {*time.names} and kind(cells[0]) == "time":
-            return np.nan_to_num(read_stamps(table, TimeColumns((name,)), options).wall)
-    return np.zeros(len(table))
-
-
 def _left_out(table: Table, time: TimeColumns, rows: np.ndarray, why: str) -> str:
     cells = " ".join(table.columns[name][rows[0]].as_py() for name in time.names).strip()[:60]
     return f"Rows {why} are left out ({len(rows):,}), the first being '{cells}' on {table.place(rows[0])}."
 
 
-def _merged(values: pd.DataFrame, instants: np.ndarray, revised: bool, notes: list[str]) -> pd.DataFrame:
-    """One row for each time; the later of two wins."""
-    groups = values.groupby(instants)
-    merged = groups.last()
-    differing = int(((groups.first() != merged) & merged.notna()).any(axis=1).sum())
-    if (differing > max(25, 0.4 * len(merged)) and not revised) or len(values) > 20 * len(
-        merged
-    ) > 0 < differing:
-        raise SpotlensError(
-            "Most times have several rows with different values, and no column tells them apart. "
-            "Export one zone at a time, with the time of day."
-        )
-    which = f"{differing:,} times differ, and the latest row is kept" if differing else "each counts once"
-    notes.append(f"{len(values) - len(merged):,} rows repeat a time; {which}.")
-    return merged
-
-
 def _mixed_places(table: Table, time: TimeColumns) -> list[str]:
-    names = [name for name in table.samples if words.PLACE(name) and name not in time.spare]
+    texts = [name for name, cells in table.samples.items() if kind(cells[0]) == "text"]
+    names = [n for n in texts if words.PLACE(n) and not words.CONDITION(n) and n not in time.spare]
     return [
         f"'{name}' changes along the way: {listed(sorted(set(cells)))}. They are read as one series."
         for name in names
-        if 1 < len(set(cells := table.samples[name])) < 6 and kind(cells[0]) == "text"
+        if 1 < len(set(cells := table.samples[name])) < 6
     ][:1]
 
 
-def read_part(table: Table, time: TimeColumns, options: ReadOptions) -> Part:
-    names = value_columns(table, {*time.spare, *filter(None, map(table.find, options.where))})
-    if not names:
-        raise SpotlensError(
-            f"None of {listed(table.columns)} holds prices. Check that it is the right export."
-        )
-    values, decimal = read_values(table, names, options)
-    stamps = read_stamps(table, time, options)
-    dated, filled = ~np.isnan(stamps.wall), values.notna().any(axis=1).to_numpy()
-    notes = [*filter(None, [unread_note(table, values, dated)]), *_mixed_places(table, time)]
+def _dated(
+    table: Table, time: TimeColumns, stamps: Stamps, filled: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """The rows with a time that can be believed."""
+    dated = ~np.isnan(stamps.wall)
     if len(undated := np.flatnonzero(filled & ~dated)):
         notes.append(_left_out(table, time, undated, "without a readable time"))
-    if len(undated) > max(12, 0.3 * filled.sum()) or not (filled & dated).any():
-        raise SpotlensError(f"Too few rows have both a time and a number. {''.join(notes[-1:])}".strip())
+    if len(undated) > max(12, _MOST_LOST * filled.sum()) or not (filled & dated).any():
+        raise DoubtError(f"Too few rows have both a time and a number. {''.join(notes[-1:])}".strip())
+    stray = stray_rows(stamps.wall, table.origins)
+    if stray.any():
+        notes.append(_left_out(table, time, np.flatnonzero(stray), "whose year looks mistyped"))
+    return dated & ~stray
 
+
+def _columns(
+    table: Table, time: TimeColumns, stamps: Stamps, options: ReadOptions, notes: list[str]
+) -> tuple[Table, pd.DataFrame, np.ndarray, dict[str, tuple[str, ...]], str]:
+    """The table with its units settled, its values, the dated rows, the categories and the decimal mark."""
+    settled = {*filter(None, map(table.find, options.where)), *unit_columns(table)}
+    names = value_columns(table, time.spare | settled)
+    categories = find_categories(
+        table, {*time.spare, *settled, *names}, ~np.isnan(stamps.wall), options.categories
+    )
+    if not (names or categories):
+        raise SpotlensError("No column holds prices or other numbers. Check that it is the right export.")
+    values, decimal = read_values(table, names, options)
+    notes += [
+        *filter(None, [unread_note(table, values, ~np.isnan(stamps.wall))]),
+        *_mixed_places(table, time),
+    ]
+    filled = values.notna().any(axis=1).to_numpy() if names else ~np.isnan(stamps.wall)
+    dated = _dated(table, time, stamps, filled, notes)
+    table, values = in_one_unit(table, values, np.where(dated, stamps.wall, np.nan), options, notes)
+    for name, levels in categories.items():
+        values = values.assign(**indicators(table, name, levels, dated, notes))
+    notes += filter(None, [unused_note(table, time, {*time.names, *settled, *names, *categories})])
+    return table, values, dated, categories, decimal
+
+
+def _placed(table: Table, time: TimeColumns, rows: np.ndarray, placed: np.ndarray, notes: list[str]) -> None:
+    """Say which of the filled `rows` found no place, and doubt a reading in which many did not."""
+    if len(lost := rows[~placed]):
+        notes.append(_left_out(table, time, lost, "at times that their day does not have"))
+    if not placed.any() or len(lost) > max(12, _MOST_LOST * len(rows)):
+        raise DoubtError(f"{notes[-1]} Check the time columns and the time zone.")
+
+
+def _facts(table: Table, time: TimeColumns, axis: Axis, order: str, decimal: str) -> dict[str, str]:
+    marks = "interval ends" if axis.ends else "interval starts"
+    marks = marks if axis.lengths is None else "numbered periods"
+    return {
+        "Operator": table.operator.name,
+        "Form": table.form,
+        "Time": f"{' + '.join(time.names)}: {', '.join(filter(None, [marks, ORDERS.get(order)]))}",
+        "Decimal mark": {".": "Point", ",": "Comma"}[decimal],
+    }
+
+
+def read_part(table: Table, time: TimeColumns, options: ReadOptions) -> Part:
+    notes, stamps = list(table.notes), read_stamps(table, time, options)
+    table, values, dated, categories, decimal = _columns(table, time, stamps, options, notes)
     if stamps.order and not (options.date_order or table.operator.date_order):
         notes.append(f"Dates are read with the {ORDERS[stamps.order]}.")
 
-    rows = np.flatnonzero(dated)
-    main = max(names, key=lambda name: (words.PRICE(name), values[name].count()))
+    rows, counts = np.flatnonzero(dated), values.count()
+    filled = values.notna().any(axis=1).to_numpy()[rows]
+    if not filled.any():
+        raise SpotlensError(f"No values are left. {notes[-1]}")
+    main = values[max(counts.items(), key=lambda column: (words.PRICE(column[0]), column[1]))[0]]
     placer = Placer(table, time, options, country_of(table), notes)
-    axis = placer.place(stamps.take(rows), np.where(filled, values[main].fillna(0), np.nan)[rows], rows)
+    axis = placer.place(stamps.take(rows), np.where(filled, main.fillna(0).to_numpy()[rows], np.nan), rows)
     placed = ~np.isnan(axis.instants)
-    if len(lost := rows[~placed & filled[rows]]):
-        notes.append(_left_out(table, time, lost, "at times that their day does not have"))
-    kept = np.flatnonzero(placed & filled[rows])
-    if not len(kept):
-        raise SpotlensError(notes[-1])
+    _placed(table, time, rows[filled], placed[filled], notes)
+    kept = np.flatnonzero(placed & filled)
     kept = kept[np.argsort(axis.instants[kept], kind="stable")]
     first = np.diff(axis.instants[kept], prepend=-np.inf) > 0
     if first.all():
         values = values.iloc[rows[kept]]
     else:
-        rank = _revision(table, time, options)[rows]
+        rank = revisions(table, time, options)[rows]
         kept = kept[np.lexsort((rank[kept], axis.instants[kept]))]
-        revised = bool(rank.any()) or len(table.sources) > 1
-        values = _merged(values.iloc[rows[kept]], axis.instants[kept], revised, notes)
+        revised = bool(np.ptp(rank.astype(float))) or len(table.sources) > 1
+        values = merged(values.iloc[rows[kept]], axis.instants[kept], revised, options, notes)
     lengths = None if axis.lengths is None else axis.lengths[kept[first]]
     distinct: Axis = replace(axis, instants=axis.instants[kept[first]], lengths=lengths)
     series = regularise(distinct, values, options.repeat_missing, notes)
-    marks = "numbered periods" if lengths is not None else "interval ends" if axis.ends else "interval starts"
-    facts = {
-        "Operator": table.operator.name,
-        "Form": table.form,
-        "Time": f"{' + '.join(time.names)}: {', '.join(filter(None, [marks, ORDERS.get(stamps.order)]))}",
-        "Decimal mark": {".": "Point", ",": "Comma"}[decimal],
-    }
-    return Part(table, time, series, notes, facts, int((~first).sum()), axis.ends)
+    facts = _facts(table, time, axis, stamps.order, decimal)
+    return Part(table, time, series, notes, facts, int((~first).sum()), axis.ends, categories, axis.note)

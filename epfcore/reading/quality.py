@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from epfcore.checks.drivers import giveaway
-from epfcore.checks.prices import gap_note, gaps, spikes, unpublished, unpublished_note, without_unpublished
 from epfcore.checks.wording import count_of
 from epfcore.market import Market
 from epfcore.reading.zones import zone_label
-
-__all__ = ["gap_note", "gaps", "giveaway", "spikes", "unpublished", "unpublished_note", "without_unpublished"]
 
 
 def extent(market: Market) -> str:

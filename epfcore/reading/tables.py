@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
@@ -15,20 +16,21 @@ from epfcore.errors import SpotlensError
 from epfcore.reading import words
 from epfcore.reading.attribution import take_attribution
 from epfcore.reading.cells import each, kind, mostly, sample
-from epfcore.reading.dates import date_readings
+from epfcore.reading.dates import WEEKDAYS, dates_in, month_number
 from epfcore.reading.files import File, unpack
 from epfcore.reading.grids import Grid, read_grids
-from epfcore.reading.headings import TOP, Head, distinct, find_head
+from epfcore.reading.headings import TOP, Head, Row, distinct, find_head
 from epfcore.reading.operators import identify
 from epfcore.reading.options import ReadOptions, listed
+from epfcore.reading.sections import sections
+from epfcore.reading.subjects import first_subject, is_volume
 from epfcore.reading.table import Table, stack_alike
 from epfcore.reading.time_columns import has_dates
+from epfcore.reading.units import price_unit
 from epfcore.reading.wide import find_wide_head, lengthen
+from epfcore.reading.years import with_years
 
-_DATE = re.compile(
-    r"(?<!\d)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|20\d{6}|\d\d? \w{3,9} \d{4}"
-    r"|[A-Z]\w{2,8} \d\d?, \d{4})(?!\d)"
-)
+_MOST_NOTES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ def _dated(table: Table, grid: Grid) -> Table:
         return table
     stated = [cell for cell in table.title if not words.PUBLISHED(cell) and not re.search(r"\d:\d\d", cell)]
     for text in (*stated, grid.sheet, *table.columns, grid.file):
-        dates = {date for date in _DATE.findall(text) if date_readings(date)}
+        dates = dates_in(text)
         if len(dates) == 1:
             name = distinct([*table.columns, "Date"])[-1]
             return replace(table, columns={name: pa.repeat(dates.pop(), len(table)), **table.columns})
@@ -85,28 +87,44 @@ def _side_by_side(table: Table) -> list[Table]:
     names = list(table.columns)
     kinds = ["" if name not in table.samples else kind(table.samples[name][0]) for name in names]
     first = names[kinds.index("time")] if "time" in kinds else ""
+    numbers = [i for i, found in enumerate(kinds) if found == "number"] or [0]
     cuts = [
         i
         for i in range(2, len(names) - 1)
         if kinds[i] == "time"
-        and "number" in kinds[:i]
-        and "number" in kinds[i:]
+        and numbers[0] < i < numbers[-1]
         and (names[i].startswith(f"{first} (") or (not kinds[i - 1] and names[i - 1].startswith("Column ")))
     ]
+    if not cuts:
+        return [table]
     return [
         replace(table, columns={name: table.columns[name] for name in names[start:stop]})
         for start, stop in pairwise([0, *cuts, len(names)])
     ]
 
 
+def _titled(table: Table, grid: Grid, rows: Sequence[Row]) -> Table:
+    """With what the `rows` above its data, or else its sheet's or file's name, say that its numbers are."""
+    titles = [" ".join(filter(None, row)) for row in rows[::-1] if {*row} <= {"", *table.title}]
+    subject = first_subject([*titles, grid.sheet])
+    if not subject and is_volume(PurePath(grid.file).stem):
+        subject = "volume"
+    unit = next(filter(None, map(price_unit, titles)), "")
+    section = re.findall(r"[^\W\d]+\d?(?!\d)", words.fold(grid.section))
+    undated = [word for word in section if not (month_number(word) or word in WEEKDAYS)]
+    caption = " ".join([*undated, unit])
+    return replace(table, subject=subject, caption=caption, title=(*table.title, *grid.above))
+
+
 def _table(grid: Grid, name: str, header_row: int | None, optional: bool) -> Table:
+    grid, notes = with_years(grid, name)
     top = grid.rows(range(min(TOP, len(grid))))
     wide = find_wide_head([*top], header_row)
     head = wide[0] if wide else top and find_head(grid, [*top], header_row)
     if not head:
         raise SpotlensError(f"{name} has no rows with a time and a price. Check that it is the right export.")
     head = head if wide else _aligned(head, grid)
-    operator = identify([*head.title, *head.names])
+    operator = identify([*head.title, *head.names, *grid.above])
     names = distinct(head.names if any(head.names) else [*operator.headings, *head.names][: len(head.names)])
     rows = np.arange(head.start, len(grid))
     table = Table(
@@ -120,7 +138,9 @@ def _table(grid: Grid, name: str, header_row: int | None, optional: bool) -> Tab
         operator,
         grid.zone,
         optional,
+        notes=notes,
     )
+    table = _titled(table, grid, top[: head.start])
     if wide:
         table = lengthen(table, *wide)
     else:
@@ -141,6 +161,15 @@ def _without_repeated_headings(table: Table) -> Table:
     return table.take(~each(first, name.__eq__)) if again.any() else table
 
 
+def _chosen(grids: list[Grid], options: ReadOptions) -> Iterator[tuple[str, Grid]]:
+    """Each table of the sheets that are to be read, with its name."""
+    for grid in grids:
+        name = f"{grid.file}, sheet {grid.sheet}" if len(grids) > 1 else grid.file
+        if not grid.sheet or words.key(options.sheet or grid.sheet) == words.key(grid.sheet):
+            for one in sections(grid) if options.header_row is None else [grid]:
+                yield f"{name}, table {one.section}" if one.section else name, one
+
+
 def open_files(files: Sequence[File], options: ReadOptions) -> Opened:
     """Of the options, only `encoding`, `sheet` and `header_row` matter here."""
     tables: list[Table] = []
@@ -159,14 +188,12 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Opened:
             skip(error, document.packed)
             continue
         sheets += [grid.sheet for grid in grids if grid.sheet]
-        for grid in grids:
-            name = f"{grid.file}, sheet {grid.sheet}" if len(grids) > 1 else grid.file
-            optional = document.packed or len(grids) > 1
-            if not grid.sheet or words.key(options.sheet or grid.sheet) == words.key(grid.sheet):
-                try:
-                    tables += _side_by_side(_table(grid, name, options.header_row, optional))
-                except SpotlensError as error:
-                    skip(error, optional)
+        for name, grid in _chosen(grids, options):
+            optional = document.packed or name != grid.file
+            try:
+                tables += _side_by_side(_table(grid, name, options.header_row, optional))
+            except SpotlensError as error:
+                skip(error, optional)
     if not tables:
         raise (
             skipped[0]
@@ -175,5 +202,9 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Opened:
         )
     tables, credits = take_attribution(tables)
     stacked = [_without_repeated_headings(table) for table in stack_alike(tables)]
-    notes = [f"Left out: {str(error).split('. ')[0]}." for error in skipped[:5]]
+    notes = [f"Left out: {str(error).split('. ')[0]}." for error in skipped[:_MOST_NOTES]]
+    if len(skipped) > _MOST_NOTES:
+        notes.append(
+            f"{len(skipped) - _MOST_NOTES:,} more sheets or files are left out, as they hold no series."
+        )
     return Opened(stacked, list(dict.fromkeys(sheets)), notes, credits)

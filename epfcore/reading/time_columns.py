@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from epfcore.reading import words
 from epfcore.reading.cells import combined, kind, mostly
 from epfcore.reading.clocks import read_clock, read_offset, read_period
 from epfcore.reading.dates import date_readings, month_number, split_stamp
-from epfcore.reading.numerals import read_number
+from epfcore.reading.numerals import read_number, read_numbers
 from epfcore.reading.options import listed
 from epfcore.reading.periods import PERIODS_A_DAY
 from epfcore.reading.table import Table
@@ -55,7 +56,36 @@ class TimeColumns:
         return " ".join((*self.date, self.clock or ""))
 
 
+def _on_grid(values: np.ndarray) -> bool:
+    """Whether numbers fall on whole five minutes, as hours, as 18.30 or as fractions of a day."""
+    scales = [12, 20, *([288] if values.max() <= 1 else [])]
+    return any(np.allclose(values * scale, np.round(values * scale), rtol=0, atol=0.045) for scale in scales)
+
+
+def _erratic(table: Table, name: str) -> bool:
+    """Whether a column's numbers move as measurements do. A clock's mostly move by one same step."""
+    if kind(table.samples[name][0]) != "number":
+        return False
+    moves = np.diff(read_numbers(table.columns[name][:3000], "."))
+    sizes, counts = np.unique(moves[abs(moves) > 0].round(3), return_counts=True)
+    return len(sizes) > 3 and counts.max() < 0.35 * counts.sum()
+
+
+def _without_measurements(table: Table, roles: dict[str, list[str]]) -> None:
+    """A heading such as "RegSP" or "Sun hours" only sounds like a time, if another column acts as one."""
+    within_day = [*roles["period"], *roles["clock"], *roles["minute"]]
+    erratic = {name for name in within_day if _erratic(table, name)}
+    if roles["stamp"]:  # beside stamps, the hours of rows in no order
+        erratic = {name for name in erratic if not _counts_periods(table, name)}
+    if roles["stamp"] or {*roles["period"], *roles["clock"]} - erratic:
+        for role in ("period", "clock", "minute"):
+            roles[role] = [name for name in roles[role] if name not in erratic]
+
+
 def _numeric_role(name: str, cells: list[str], timely: bool) -> str | None:
+    compact_date = len(cells[0]) >= 8 and cells[0][:8].isdigit()
+    if not (timely or compact_date or any(named(name) for named, _, _ in _PARTS.values())):
+        return None
     if words.PRICE(name) or words.MARKET(name) or words.QUANTITY(name) or unit_in(name):
         return None
     values = np.array([read_number(cell, ".") for cell in cells if kind(cell) == "number"])
@@ -66,7 +96,12 @@ def _numeric_role(name: str, cells: list[str], timely: bool) -> str | None:
     clocklike = low >= 0 and (
         high <= 24 or (whole and low < 1900 and high <= 2400 and (values % 100 < 60).all())
     )
-    if clocklike and (words.HOUR(name) or words.PERIOD(name)) and not re.search(r"\d", name):
+    if (
+        clocklike
+        and _on_grid(values)
+        and (words.HOUR(name) or words.PERIOD(name))
+        and not re.search(r"\d", name)
+    ):
         return "clock"
     dated = mostly(cells, lambda cell: date_readings(split_stamp(cell.removesuffix(".0"))[0]))
     if dated and (timely or (19e6 < low < high < 22e6 and not words.CODE(name))):
@@ -99,6 +134,8 @@ def _roles(table: Table, chosen: Sequence[str] = ()) -> dict[str, list[str]]:
     for name, cells in table.samples.items():
         if name != table.value and (role := _role(name, cells, name in chosen or words.TIME(name))):
             roles[role].append(name)
+    if not chosen:
+        _without_measurements(table, roles)
     first = [name for name in list(table.samples)[:1] if not words.CODE(name)]
     if first and not chosen and not (roles["stamp"] or roles["date"] or roles["year"]):
         return _roles(table, first)  # numbers under a heading in an unknown language
@@ -122,6 +159,8 @@ def _count(table: Table, *names: str) -> int:
 
 def _counts_periods(table: Table, name: str) -> bool:
     """Whatever its heading, a column that runs from 1 to 24, 48 or 96 numbers the day's periods."""
+    if not any(map(read_period, table.samples[name][:5])):
+        return False
     cells = table.columns[name].unique()[:310].to_pylist()
     numbers = {period[0] for cell in cells if (period := read_period(cell))}
     full = any(low <= len(numbers) <= high for low, high in PERIODS_A_DAY.values())
@@ -169,6 +208,15 @@ def _candidates(table: Table, roles: dict[str, list[str]]) -> list[TimeColumns]:
         timed = clock and _count(table, *date, clock) > 1.5 * _count(table, *date)
         found.append(TimeColumns(date, clock, within) if timed else TimeColumns(date))
     return [time for time in found if not words.PUBLISHED(time.date[0])] or found
+
+
+def other_times(table: Table, doubted: TimeColumns) -> Iterator[TimeColumns]:
+    """The times that a table has without one or another of the columns of a `doubted` one."""
+    for name in doubted.names[::-1]:
+        with suppress(SpotlensError):
+            time = find_time(replace(table, columns={n: c for n, c in table.columns.items() if n != name}))
+            if len(time.names) >= len(doubted.names) - bool(doubted.within) or not doubted.clock:
+                yield from [time] * (not words.PUBLISHED(time.date[0]))
 
 
 def find_time(table: Table, chosen: Sequence[str] = ()) -> TimeColumns:

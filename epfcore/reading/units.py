@@ -21,6 +21,8 @@ CURRENCIES = [
     "HUF",
     "RON",
     "BGN",
+    "HRK",
+    "RSD",
     "TRY",
     "UAH",
     "RUB",

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from epfcore.errors import SpotlensError
 from epfcore.reading import words
-from epfcore.reading.cells import each, mostly
-from epfcore.reading.numerals import is_missing, open_number, read_number, read_numbers, shown_marks
+from epfcore.reading.cells import Column, each, kind, mostly
+from epfcore.reading.numerals import (
+    is_missing,
+    open_number,
+    read_number,
+    read_numbers,
+    shown_marks,
+    sole_mark,
+)
 from epfcore.reading.options import Question, ReadOptions
 from epfcore.reading.table import Table
+
+_BATCH_CELLS = 50_000
 
 
 def _is_code(table: Table, name: str) -> bool:
@@ -25,21 +36,34 @@ def _is_code(table: Table, name: str) -> bool:
     return about or name == "Column 1"
 
 
+def _is_number(cell: str) -> bool:
+    return kind(cell) == "number" or not math.isnan(read_number(cell, "."))
+
+
 def value_columns(table: Table, taken: Collection[str]) -> list[str]:
     if table.value:
         return [table.value]
     return [
         name
         for name, cells in table.samples.items()
-        if name not in taken
-        and mostly(cells, lambda cell: not np.isnan(read_number(cell, ".")))
-        and not _is_code(table, name)
+        if name not in taken and mostly(cells, _is_number) and not _is_code(table, name)
     ]
+
+
+def _batches(table: Table, names: list[str]) -> Iterator[tuple[list[str], Column]]:
+    """Short columns end to end, so that thousands of them cost a few passes and not thousands."""
+    size = max(1, _BATCH_CELLS // max(len(table), 1))
+    for start in range(0, len(names), size):
+        batch = names[start : start + size]
+        yield batch, pa.concat_arrays([table.columns[name] for name in batch])
 
 
 def _decimal_marks(table: Table, names: list[str], chosen: str | None) -> dict[str, str]:
     """Each column's own evidence comes first, then that of the other columns."""
-    shown = {name: shown_marks(table.columns[name]) for name in names}
+    shown: dict[str, set[str]] = {}
+    for batch, cells in _batches(table, names):
+        mark = sole_mark(cells) if len(batch) > 1 else None
+        shown |= {name: {mark} if mark else shown_marks(table.columns[name]) for name in batch}
     anywhere = set().union(*shown.values())
     if chosen and anywhere and chosen not in anywhere:
         raise SpotlensError(f"Its numbers have '{min(anywhere)}' as the decimal mark. Choose that one.")
@@ -57,14 +81,18 @@ def _decimal_marks(table: Table, names: list[str], chosen: str | None) -> dict[s
 def read_values(table: Table, names: list[str], options: ReadOptions) -> tuple[pd.DataFrame, str]:
     """The columns as floats, and the decimal mark of the first."""
     marks = _decimal_marks(table, names, options.decimal)
-    values = {name: read_numbers(table.columns[name], marks[name]) for name in names}
-    return pd.DataFrame(values), marks[names[0]]
+    values: dict[str, np.ndarray] = {}
+    for mark in set(marks.values()):
+        for batch, cells in _batches(table, [name for name in names if marks[name] == mark]):
+            values |= zip(batch, read_numbers(cells, mark).reshape(len(batch), -1), strict=True)
+    frame = pd.DataFrame({name: values[name] for name in names}, range(len(table)))
+    return frame, next(iter(marks.values()), ".")
 
 
 def unread_note(table: Table, values: pd.DataFrame, dated: np.ndarray) -> str | None:
     """Say which cells hold something, but not a number."""
     count, first = 0, ""
-    for name in values:
+    for name in values.columns[values.isna().any()]:
         rows = np.flatnonzero(values[name].isna().to_numpy() & dated)
         rows = rows[~each(table.columns[name].take(rows), is_missing)] if len(rows) else rows
         if len(rows) and not count:

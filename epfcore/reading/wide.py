@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from epfcore.reading import words
 from epfcore.reading.cells import each, kind, mostly, texts
@@ -15,8 +16,13 @@ from epfcore.reading.clocks import read_clock, read_period
 from epfcore.reading.dates import date_readings, month_number, split_stamp
 from epfcore.reading.headings import Head, Row, distinct, title_cells
 from epfcore.reading.numerals import is_missing
+from epfcore.reading.options import listed
+from epfcore.reading.subjects import subject_of
 from epfcore.reading.table import Table
-from epfcore.reading.units import unit_in
+from epfcore.reading.units import is_unit, unit_in
+
+_GLANCE = 400
+_FRACTION = re.compile(r"-?\d+[.,]\d*[1-9]0*")
 
 
 def _periods(row: Row) -> list[int]:
@@ -59,10 +65,21 @@ _AXES: dict[str, Callable[[Row], list[int]]] = {
 }
 
 
+def _may_hold_times(row: Row) -> bool:
+    """A quick look at a row, so that thousands of nodes' names or prices are not tried as times."""
+    if mostly(row[:_GLANCE], _FRACTION.fullmatch):
+        return False
+    return len(row) < 2 * _GLANCE or holds_times(row[:_GLANCE])
+
+
+def holds_times(row: Row) -> bool:
+    return any(find(row) for find in _AXES.values())
+
+
 def find_wide_head(top: list[Row], header_row: int | None) -> tuple[Head, str, list[int]] | None:
     """A row of hours, dates or months above numbers: the head, what the times are, and their columns."""
     for number, row in enumerate(top[:30]):
-        if header_row not in (None, number + 1):
+        if header_row not in (None, number + 1) or not _may_hold_times(row):
             continue
         for axis, find in _AXES.items():
             places = find(row)
@@ -83,7 +100,9 @@ def _transposed(table: Table, label: str, axis: str, times: list[str], cells: li
     series = {row: n for n, row in enumerate(rows) if not all(map(is_missing, row[1:]))}
     names = distinct([axis, *(row[0] for row in series)])
     columns = dict(zip(names, [texts(times), *(texts(row[1:]) for row in series)], strict=True))
-    stated = next((column for name, column in table.columns.items() if words.key(name)[:4] == "unit"), None)
+    beside = [name for name in list(table.samples)[:6] if name != label]
+    about = [n for n in beside if words.key(n)[:4] == "unit" or mostly(table.samples[n], is_unit)]
+    stated = table.columns[about[0]] if about else None
     units = [unit_in(stated[n].as_py()) if stated else "" for n in series.values()]
     first = np.zeros(len(times), int)
     return replace(
@@ -95,6 +114,17 @@ def _transposed(table: Table, label: str, axis: str, times: list[str], cells: li
     )
 
 
+def _labelled(table: Table, labels: list[str]) -> Table:
+    """Where rows of prices and volumes alternate, the hour or day may stand in the first of them only."""
+    columns = {name: table.columns[name] for name in labels}
+    if marks := [name for name in labels if mostly(table.samples[name], subject_of)]:
+        marked = pc.not_equal(columns[marks[0]], "")
+        for name, cells in columns.items():
+            carried = pc.fill_null_forward(pc.if_else(pc.equal(cells, ""), None, cells)).fill_null("")
+            columns[name] = pc.if_else(marked, carried, cells)
+    return replace(table, columns=columns)
+
+
 def lengthen(table: Table, head: Head, axis: str, places: list[int]) -> Table:
     names, times = list(table.columns), [head.names[i] for i in places]
     while axis == "Period" and (spare := places[-1] + 1) < len(names) and not head.names[spare]:
@@ -103,14 +133,18 @@ def lengthen(table: Table, head: Head, axis: str, places: list[int]) -> Table:
             break
         places, times = [*places, spare], [*times, str((read_period(times[-1]) or [0])[0] + 1)]
     cells = [table.columns[names[i]] for i in places]
-    beside = [n for i, n in enumerate(names) if i not in places and n in table.samples]
-    labels = [n for n in beside if names.index(n) < places[0] or kind(table.samples[n][0]) != "number"]
+    beside = {names[i]: i for i in sorted({*range(len(names))} - {*places}) if names[i] in table.samples}
+    labels = [n for n, i in beside.items() if i < places[0] or kind(table.samples[n][0]) != "number"]
     timed = any(mostly(table.samples[n], lambda cell: kind(cell) != "text") for n in labels)
     if labels and not timed and len(table) < 2000 and not words.PLACE(labels[0]):
         return _transposed(table, labels[0], axis, times, cells)
+    if totals := [name for name in beside if name not in labels]:
+        table = replace(
+            table, notes=(*table.notes, f"Columns left out: {listed(totals)} (beside the series).")
+        )
     *_, axis, value = distinct([*labels, axis, "Value" if "value" not in map(words.key, labels) else "Price"])
     rows, across = np.divmod(np.arange(len(table) * len(places)), len(places))
-    long = replace(table, columns={name: table.columns[name] for name in labels}).take(rows)
+    long = _labelled(table, labels).take(rows)
     values = pa.concat_arrays(cells).take(across * len(table) + rows)
     long = replace(
         long, columns={**long.columns, axis: texts(times).take(across), value: values}, value=value

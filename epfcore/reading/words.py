@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**17)
 def fold(text: str) -> str:
     """Lower-case words without accents: "SpotPriceEUR" gives "spot price eur"."""
     text = re.sub(r"(?i)([kmg])w(h?)", lambda found: found[0].upper(), unicodedata.normalize("NFKC", text))
@@ -28,8 +29,12 @@ class Words:
         choices = [rf"(?<![a-z])(?:{'|'.join(whole.split())})(?![a-z])"] * bool(whole) + parts.split()
         self.pattern = "|".join(choices)
 
+    @cached_property
+    def _search(self) -> Callable[[str], re.Match[str] | None]:
+        return re.compile(self.pattern).search
+
     def __call__(self, text: str) -> bool:
-        return re.search(self.pattern, fold(text)) is not None
+        return self._search(fold(text)) is not None
 
 
 PRICE = Words(
@@ -48,6 +53,19 @@ QUANTITY = Words(
     "volum demand generat consum product capacit temperat verbrauch erzeug quantit forecast "
     "量 负荷 出力 需要",
 )
+VOLUME = Words(
+    "qty turnover menge mengen mnozstvi ilosc", "volum wolumen quantit cantidad omsetning 電力量 电量 約定量"
+)
+WEIGHTED = Words("vwap", "weighted gewichtet")
+FORECAST = Words(
+    "fcst p5min pre.?dispatch predicted projected outlook",
+    "forecast prediction prognos prognoz prevision previst pronostic 预测 予測",
+)
+ACTUAL = Words("actuals? ist real historical")
+BLOCK = Words("base(load)? peak(load)? off.?peak")
+SUMMARY = Words("base(load)? peak(load)? off.?peak blocks? summary averages? aggregates? statistics")
+CURRENCY = Words("currency ccy curr waluta wahrung moneda devise valuta mena")
+CONDITION = Words("state status condition regime")
 TIME = Words(
     "ts dt ds t mtu utc gmt cet day dag tag dia data jour doba den month monat mes mois year jahr ano week "
     "period[eo]? interval quarter start begin(ning)? from von end to tid aika czas unix epoch yyyymm(dd)?",

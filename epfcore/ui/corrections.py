@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from epfcore.reading import Question
-from epfcore.reading.options import NO_ZONE
+from epfcore.reading.options import DROP, NO_ZONE
 from epfcore.reading.text import CODE_PAGES
 from epfcore.reading.zones import all_zones, zone_label
 from epfcore.ui.draft import Draft
@@ -17,10 +17,12 @@ from epfcore.ui.page import link
 from epfcore.ui.show import plain
 
 AUTOMATIC = "Automatic"
+_MOST_CLOCKS = 8
 _ANSWERS = {
     "date_order": {"dmy": "Day first (31/12)", "mdy": "Month first (12/31)", "ymd": "Year first"},
     "decimal": {".": "Point (1,234.5)", ",": "Comma (1.234,5)"},
     "stamps": {"start": "The interval's start", "end": "The interval's end"},
+    "repeats": {"first": "The first row of each time", "last": "The last row of each time"},
 }
 _LABELS = {
     "price": "Price column",
@@ -29,6 +31,7 @@ _LABELS = {
     "date_order": "Order of dates",
     "decimal": "Decimal mark",
     "stamps": "Each time marks",
+    "repeats": "Row",
     "sheet": "Sheet",
     "encoding": "Text encoding",
 }
@@ -60,7 +63,7 @@ def pick(
     """A select box over the keys of `texts`."""
     values = {text: value for value, text in texts.items()}
     index = list(values).index(texts[current]) if current in texts else None
-    widget = bound(draft, label, lambda text: apply(values.get(text)))
+    widget = bound(draft, label, lambda text: apply(values.get(text, text)))
     st.selectbox(label, list(values), index, **widget, **more)
 
 
@@ -83,18 +86,27 @@ def _answer(draft: Draft, question: Question, answer: str | None) -> None:
         draft.choose(**{question.option: getattr(question.answered(draft.options, answer), question.option)})
 
 
+def _ask(draft: Draft, question: Question, current: Any) -> None:
+    names = _ANSWERS.get(question.option, {})
+    texts = {choice: names.get(choice, choice) or "(blank)" for choice in question.choices}
+    label, more = f"Which {plain(question.column) or _LABELS[question.option].lower()}?", {}
+    if question.option == "convert":
+        label = f"What should become of the values in {plain(question.column)}?"
+        factors = [factor for factor in (*question.choices, current) if factor not in (None, DROP)]
+        texts = {DROP: "Drop them"} | {factor: f"Multiply by {factor}" for factor in factors}
+        more = {"accept_new_options": True, "placeholder": "Choose, or type a factor such as 0.23"}
+    pick(draft, label, texts, current, partial(_answer, draft, question), width=460, **more)
+
+
 def questions(draft: Draft) -> None:
-    """The open question, and the chosen zone or node, which stays at hand."""
-    if isinstance(draft.problem, Question):
-        st.warning(plain(draft.problem.asked), icon=":material/help:")
+    """The open questions, and the chosen zone, node or conversion, which stays at hand."""
     for question in draft.questions.values():
-        if question is draft.problem or question.column:
-            names = _ANSWERS.get(question.option, {})
-            texts = {choice: names.get(choice, choice) or "(blank)" for choice in question.choices}
-            label = f"Which {plain(question.column) or _LABELS[question.option].lower()}?"
-            current = None if question is draft.problem else draft.options.where.get(question.column)
-            pick(draft, label, texts, current, partial(_answer, draft, question), width=460)
-    if any(question.column for question in draft.questions.values()) and not draft.problem:
+        if question in draft.open_questions:
+            st.warning(plain(question.asked), icon=":material/help:")
+            _ask(draft, question, None)
+        elif question.column and (answer := getattr(draft.options, question.option).get(question.column)):
+            _ask(draft, question, answer)
+    if any(question.option == "where" for question in draft.questions.values()) and not draft.problem:
         link("Train", "To train on many of these series at once, go to Train")
 
 
@@ -113,6 +125,21 @@ def zone_choice(draft: Draft) -> None:
     zone = draft.reading.market.timezone if draft.reading else None
     guess = "" if draft.problem or draft.options.timezone else zone_label(zone) if zone else "none named"
     _option(draft, "timezone", {NO_ZONE: "None: plain clock times"} | _zones(), guess)
+
+
+def _file_clocks(draft: Draft) -> None:
+    """A clock for each of several files, since a driver's may be UTC while the prices' is local."""
+    tables = draft.opened.tables if draft.opened else []
+    groups = list(dict.fromkeys(tuple(dict.fromkeys(table.files)) for table in tables))
+
+    def set_clock(files: tuple[str, ...], zone: str | None) -> None:
+        others = {file: old for file, old in draft.options.clocks.items() if file not in files}
+        draft.choose(clocks=others | (dict.fromkeys(files, zone) if zone else {}))
+
+    for files in groups if 1 < len(groups) <= _MOST_CLOCKS else []:
+        label = f"Clock in {plain(files[0])}" + (f" and {len(files) - 1} more" if files[1:] else "")
+        texts = {None: AUTOMATIC} | _zones()
+        pick(draft, label, texts, draft.options.clocks.get(files[0]), partial(set_clock, files))
 
 
 def other_choices(draft: Draft) -> None:
@@ -134,6 +161,7 @@ def other_choices(draft: Draft) -> None:
         _option(draft, "stamps", _ANSWERS["stamps"])
     with middle:
         _option(draft, "clock", _zones())
+        _file_clocks(draft)
         _option(draft, "decimal", _ANSWERS["decimal"])
         _option(draft, "encoding", {name: name.upper() for name in ("utf-8", "utf-16", *CODE_PAGES)})
     with right:
@@ -146,5 +174,10 @@ def other_choices(draft: Draft) -> None:
             placeholder=AUTOMATIC,
             help="Counted from 1; 0 if there are none.",
             **bound(draft, "header_row", lambda row: draft.choose(header_row=row)),
+        )
+        st.checkbox(
+            "Keep a fuel's open, high, low and volume",
+            options.all_columns,
+            **bound(draft, "all_columns", lambda on: draft.choose(all_columns=on)),
         )
         st.button("Undo all corrections", on_click=draft.start_over)

@@ -43,6 +43,10 @@ class Draft:
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     """In every widget's key, and new after each change, so that widgets always show the draft's values."""
 
+    @property
+    def open_questions(self) -> list[Question]:
+        return [self.problem, *self.problem.others] if isinstance(self.problem, Question) else []
+
     def choose(self, **options: Any) -> None:
         self.options = self.options.model_copy(update=options)
         if set(options) & set(_OPENING):
@@ -58,8 +62,8 @@ class Draft:
 
     def _edited(self, market: Market) -> Market:
         market = adjusted(market, self.options)
-        market = market.without(name for name in self.left_out if name in market.drivers)
-        roles = {name: ahead for name, ahead in self.options.known_ahead.items() if name in market.drivers}
+        market = market.without(name for name in self.left_out if name in market.frame)
+        roles = {name: ahead for name, ahead in self.options.known_ahead.items() if name in market.frame}
         market = market.with_roles([n for n in roles if roles[n]], [n for n in roles if not roles[n]])
         return replace(market, **self.edits)
 
@@ -91,8 +95,7 @@ class Draft:
                 self._store(self.market)
         except SpotlensError as error:
             self.problem = error
-            if isinstance(error, Question):
-                self.questions[error.option, error.column] = error
+            self.questions |= {(asked.option, asked.column): asked for asked in self.open_questions}
         self.pending, self.shown, self.token = "", chosen("market"), secrets.token_hex(4)
 
 

@@ -90,8 +90,8 @@ def _uploaded() -> Zones | None:
     try:
         return _split(upload, files, options)
     except reading.Question as question:
-        st.warning(plain(question))
-        typed = not question.choices
+        st.warning(plain(question.asked))
+        typed = not question.choices or question.option == "convert"
         if question.option and (
             answer := st.selectbox("Your answer", question.choices, None, accept_new_options=typed)
         ):

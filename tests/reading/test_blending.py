@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from epfcore.checks.drivers import giveaway
+from epfcore.checks.prices import gaps, spikes
 from epfcore.errors import SpotlensError
 from epfcore.market import Step
-from epfcore.reading import Question, append, quality
+from epfcore.reading import Question, append
 from tests.markets import toy_market
 from tests.reading.helpers import files, reading, table
 
@@ -48,7 +50,7 @@ def test_finer_drivers_are_averaged_and_coarser_ones_wait_until_known():
     assert market.known_ahead == ("wind_forecast", "temperature_forecast") and market.observed == ("oil",)
     assert market.frame.loc["2024-01-02 00:00"].tolist() == [25, 81, 97.5, 6.5]
     assert market.frame.loc["2024-01-01 23:00", "oil"] == 80
-    assert len(market.index) == 96 and quality.gaps(market).empty
+    assert len(market.index) == 96 and gaps(market).empty
 
 
 def test_a_forecast_marked_observed_waits_too():
@@ -80,7 +82,7 @@ def test_periods_in_different_layouts_and_steps_join():
     old, new = table(**{"Price (EUR/MWh)": 0}), table("2024-01-04", 96, "15min", **{"Spot EUR/MWh": 100})
     market = reading({"new": new, "old": old}).market
     assert market.step == Step(15) and market.price.tolist() == [*np.repeat(range(72), 4), *range(100, 196)]
-    with pytest.raises(SpotlensError, match="one unit"):
+    with pytest.raises(SpotlensError, match="from EUR/MWh to DKK/MWh on 04 Jan 2024"):
         reading({"new": new.replace("EUR", "DKK"), "old": old})
 
 
@@ -140,4 +142,4 @@ def test_append_reads_a_like_file_as_the_first_was_read():
 def test_spikes_are_the_planted_ones():
     market = toy_market()
     market.frame.iloc[[100, 900], 0] = [900, -500]
-    assert quality.spikes(market).tolist() == [900, -500] and quality.giveaway(market) is None
+    assert spikes(market).tolist() == [900, -500] and giveaway(market) is None

@@ -5,8 +5,10 @@ import json
 import pandas as pd
 import pytest
 
+from epfcore.checks.drivers import giveaway
+from epfcore.checks.prices import gaps
 from epfcore.market import Step
-from epfcore.reading import Question, ReadOptions, quality, read, read_each, series_columns
+from epfcore.reading import Question, ReadOptions, read, read_each, series_columns
 
 
 def test_the_change_to_quarter_hours_repeats_the_hourly_prices(cases):
@@ -61,16 +63,14 @@ def test_zeros_negatives_and_constants_are_kept(cases):
 
 def test_a_blank_stays_blank(cases):
     market = read([cases / "two_weeks_one_blank.csv"]).market
-    assert len(market.index) == 336 and quality.gaps(market)["steps"].tolist() == [1]
+    assert len(market.index) == 336 and gaps(market)["steps"].tolist() == [1]
 
 
 def test_drivers_that_add_up_to_the_price_give_it_away(cases):
     market = read([cases / "drivers_sum_to_price.csv"]).market
-    assert quality.giveaway(market) is None
-    assert quality.giveaway(market.with_roles(["performance_price"])) is None
-    assert "Capability price and Performance price give" in quality.giveaway(
-        market.with_roles(market.drivers)
-    )
+    assert giveaway(market) is None
+    assert giveaway(market.with_roles(["performance_price"])) is None
+    assert "Capability price and Performance price give" in giveaway(market.with_roles(market.drivers))
 
 
 def test_offsets_that_change_name_the_zone(cases):
@@ -78,16 +78,19 @@ def test_offsets_that_change_name_the_zone(cases):
     assert market.timezone == "Europe/London" and len(market.price["2024-03-31":"2024-03-31"]) == 23
 
 
-def test_the_real_exports(shared):
-    for case in json.loads((shared / "exports" / "expected.json").read_text(encoding="utf-8")):
+@pytest.mark.parametrize("folder", ["exports", "more_exports"])
+def test_the_real_exports(shared, folder):
+    for case in json.loads((shared / folder / "expected.json").read_text(encoding="utf-8")):
         options = dict(zip((flag[2:] for flag in case["args"][::2]), case["args"][1::2], strict=True))
         options["where"] = dict([options["where"].split("=")]) if "where" in options else {}
-        price = read([shared / "exports" / case["file"]], ReadOptions(**options)).market.price.dropna()
+        price = read([shared / folder / case["file"]], ReadOptions(**options)).market.price.dropna()
         expected = [case[name] for name in ("count", "first", "last", "sum")]
         assert [len(price), *price.iloc[[0, -1]], price.sum()] == pytest.approx(expected, abs=0.02), case[
             "file"
         ]
-        assert price.index[0] == pd.Timestamp(case["first_start"], tz=case["timezone"]), case["file"]
+        zone = case["timezone"] if price.index.tz else None
+        assert price.index[0] == pd.Timestamp(case["first_start"], tz=zone), case["file"]
+        assert zone or not case["timezone"] or case["file"].startswith(("bsp", "hupx"))  # they name none
 
 
 def test_aemos_months_join_into_a_named_market(shared):

@@ -91,3 +91,17 @@ def test_a_thinned_chart_keeps_the_spike():
     market.frame.iloc[54_321, 0] = 15_000
     line = price_panel(Findings.of(market)).figure.data[0]
     assert len(line.y) <= 3000 and max(line.y) == 15_000
+
+
+def test_all_questions_are_on_the_page_at_once(tmp_path):
+    rows = [
+        f"2024-01-0{day} 00:00,{zone},{day}.5,{'PLN' if day < 4 else 'EUR'}\n"
+        for zone in ("north", "south")
+        for day in range(1, 8)
+    ]
+    (file := tmp_path / "zones.csv").write_text("time,zone,price,currency\n" + "".join(rows))
+    app = opened(file)
+    assert len(app.warning) == 2
+    use(app, "selectbox", "What should become of the values in PLN?", "Drop them")
+    use(app, "selectbox", "Which zone?", "south")
+    assert [(market.unit, market.price.count()) for market in stored()] == [("EUR", 4)]

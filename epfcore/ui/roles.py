@@ -1,0 +1,48 @@
+"""Choosing the drivers to use, and those that are known ahead."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from epfcore.market import Market
+from epfcore.ui.corrections import bound
+from epfcore.ui.draft import Draft
+
+_MOST_SHOWN = 100
+"""A browser cannot draw a tag for each of thousands of nodes, so more than these stand as "All"."""
+
+
+def choose_roles(draft: Draft, market: Market, full: Market) -> None:
+    """`full` has the drivers that are left out too."""
+    many = len(full.drivers) > _MOST_SHOWN
+
+    def use(names: list[str]) -> None:
+        wanted = set(names or full.drivers) if many else set(names)
+        draft.left_out = [name for name in full.drivers if name not in wanted]
+        draft.edit()
+
+    def mark(names: list[str]) -> None:
+        changed = set(names) ^ set(market.known_ahead)
+        draft.choose(known_ahead=draft.options.known_ahead | {name: name in names for name in changed})
+
+    left, right = st.columns(2)
+    left.multiselect(
+        "Drivers to use",
+        full.drivers,
+        () if many and not draft.left_out else market.drivers,
+        format_func=full.label,
+        wrap=True,
+        placeholder=f"All {len(full.drivers):,}. Type to choose some" if many else "None",
+        **bound(draft, "drivers", use),
+    )
+    right.multiselect(
+        "Known ahead",
+        market.drivers,
+        market.known_ahead,
+        format_func=full.label,
+        wrap=True,
+        placeholder="None: all are observed",
+        help="Published before the price, as forecasts of load and wind are. "
+        "Models use the other drivers only once their interval is past.",
+        **bound(draft, "ahead", mark),
+    )
