@@ -19,7 +19,7 @@ if run.plan.as_published:
 model, market = pick_model(run), newest_market(run)
 
 last = market.step.format(market.priced.index[-1])
-data, drivers, limits = st.columns([5, 5, 4])
+data, limits, drivers = st.columns(3)
 with data.expander(plain(f"Add data after {last}")):
     newer_data_form(run, market)
 with limits.expander("Floor and cap"):

@@ -138,10 +138,11 @@ def levels(
     """Each value's fault or "", and what was usual then. Days begin at `starts`."""
     kinds, usual = np.full(len(values), "", "U6"), np.full(len(values), np.nan)
     judge = _price_fault if is_price else _driver_fault
+    least = LEAST_DAYS if per_day > 1 else _RECENT
     past, doubted = Past(per_day > 1), list[Day]()
     for rows, day in _days(values, starts, per_day):
         usual[rows] = past.usual
-        if past.count >= LEAST_DAYS and (verdict := judge(day, values[rows], past)):
+        if past.count >= least and (verdict := judge(day, values[rows], past)):
             kinds[rows] = np.where(verdict[1] & ~np.isnan(values[rows]), verdict[0], "")
             doubted.append(day)
             if len(doubted) < _NEW_LEVEL:

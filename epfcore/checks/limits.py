@@ -84,16 +84,21 @@ def latest_limits(market: Market, floor: Limit = "auto", cap: Limit = "auto") ->
     return limits_at(price, np.array([len(price)]), market.step, floor, cap)
 
 
+def _clause(name: str, levels: np.ndarray, unit: str) -> str | None:
+    holds = np.isfinite(levels)
+    if not holds.any():
+        return None
+    amount = f"{', then '.join(map(number, pd.unique(levels[holds])))} {unit}".strip()
+    return f"a {name} of {amount}" + f" (for {holds.mean():.0%} of the test)" * (not holds.all())
+
+
 def limit_note(limits: Limits, unit: str, floor: Limit = "auto", cap: Limit = "auto") -> str | None:
     """What bounds the forecasts from some origins, and why."""
-    clauses = []
-    for side, name, levels, chosen in (
-        ("below", "floor", limits.floor, floor),
-        ("above", "cap", limits.cap, cap),
-    ):
-        if len(found := pd.unique(levels[np.isfinite(levels)])):
-            amount = f"{', then '.join(map(number, found))} {unit}".strip()
-            why = "the price keeps hitting and has not crossed" if chosen == "auto" else "you set"
-            part = "" if np.isfinite(levels).all() else f" (in {np.isfinite(levels).mean():.0%} of the test)"
-            clauses.append(f"{side} {amount}, a {name} that {why}{part}")
-    return f"No forecast or range goes {', or '.join(clauses)}." if clauses else None
+    sides = ((_clause("floor", limits.floor, unit), floor), (_clause("cap", limits.cap, unit), cap))
+    reasons = {True: "which the price keeps hitting and has not crossed", False: "which you set"}
+    bounds = [
+        f"{' and '.join(clauses)}, {reason}"
+        for learnt, reason in reasons.items()
+        if (clauses := [clause for clause, chosen in sides if clause and (chosen == "auto") == learnt])
+    ]
+    return f"Forecasts and ranges are bounded by {', and by '.join(bounds)}." if bounds else None

@@ -14,8 +14,9 @@ _SMALL_MARKERS, _LARGE = (-1, -99, -99.9), 100
 _HABIT = 3
 """What a series has done on so many occasions is its habit, and no fault."""
 _LEAST_STUCK_DAYS, _LEAST_ZERO_DAYS = 1 / 3, 0.5
-LEAST_DAYS = 14
+LEAST_DAYS = 5
 """Of history, before anything is judged by it."""
+_LEAST_VALUES, _LEAST_WEEKS = 28, 2
 
 
 def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
@@ -29,7 +30,7 @@ def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
     margin = (high - low) * (2 if is_price else 0.25)
     beyond = ((values < low - margin) | (values > high + margin)) & (high > low)
     leap = (real - values).abs() > 1.5 * real.diff().abs().cummax()
-    known = real.notna().cumsum() > 2 * LEAST_DAYS
+    known = real.notna().cumsum() > _LEAST_VALUES
     if is_price:  # prices leap, and a bid of 999 sets real ones
         return like & (beyond & ((values < 0) | known & (values > 9000))).to_numpy()
     out_of_place = (low >= 0) & (high > _LARGE)
@@ -79,6 +80,6 @@ def copied(values: np.ndarray, starts: np.ndarray, step: Step) -> np.ndarray:
     moves = np.add.reduceat(np.diff(values, prepend=np.nan) != 0, starts)
     same &= (moves > min(6, step.per_day // 2)) & (lengths >= step.steps_in(23 / 24))
     occasions = np.cumsum(same & ~np.append(False, same[:-1]))
-    judged = np.cumsum(~np.isnan(values))[starts] > step.steps_in(LEAST_DAYS)
-    habit = (occasions > _HABIT) | ((same & ~judged).sum() > LEAST_DAYS / 2)
+    judged = np.cumsum(~np.isnan(values))[starts] > _LEAST_WEEKS * step.seasons[-1]
+    habit = (occasions > _HABIT) | ((same & ~judged).sum() > _HABIT)
     return np.repeat(same & judged & ~habit, lengths)

@@ -17,7 +17,7 @@ from epfcore.ui.show import plain
 about_data = lru_cache(maxsize=2)(review.about_data)
 before_training = lru_cache(maxsize=4)(review.before_training)
 
-_KINDS = {"auto": "Learn it from the prices", "none": "None", "set": "Set it"}
+_KINDS = {"auto": "Automatic", "none": "None", "set": "Set it"}
 _HELP = "No forecast or range goes beyond it. A price that keeps being hit, and is not crossed, is learnt."
 
 

@@ -54,7 +54,7 @@ def _insists(run: Run, market: Market) -> bool:
 
 def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> Forecast | None:
     """The model's forecast of the next horizon, or None while it waits for drivers."""
-    refusal = st.container()
+    refusal = st.empty()
     choices = replace(choices, insist=_insists(run, market))
 
     def made(choices: Choices) -> Forecast:
@@ -79,6 +79,7 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
         persist_state="session",
     )
     if way == WITHOUT:
+        refusal.empty()  # the forecast's own warnings say it all
         return made(replace(choices, without_missing=True))
     if way == TYPE:
         typing_form(run, market, missing, sound)

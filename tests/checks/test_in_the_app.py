@@ -37,7 +37,7 @@ def test_a_doubted_driver_is_named_on_each_page_and_can_be_insisted_on_or_replac
     assert copied in tomorrow_panels(run, "ridge")[0].sentence
     page.set("selectbox", "Cap", "set")
     page.set("number_input", "Cap price", 70)
-    assert last_forecast(run)["ridge_q95"].max() == 70 and "a cap that you set" in page.text
+    assert last_forecast(run)["ridge_q95"].max() == 70 and "a cap of 70, which you set" in page.text
 
 
 def test_typed_values_are_remembered_until_a_file_replaces_them():

@@ -135,14 +135,14 @@ def test_a_driver_that_stops_is_named_before_training(tmp_path):
 def test_a_floor_and_a_cap_bound_everything_and_can_be_set_or_lifted(trained, spotlens):
     run, said = trained("price_cap")
     forecast = spotlens("forecast", run)
-    assert all("below 0, a floor" in text and "above 10,000, a cap" in text for text in (said, forecast.err))
+    assert all("a floor of 0 and a cap of 10,000, which the price" in text for text in (said, forecast.err))
     tested = pd.read_csv(run / "forecasts.csv").iloc[:, 2:]
     assert (tested.min(axis=None), tested.max(axis=None)) == (0, 10_000)
     assert table(forecast).iloc[:, 1:].stack().between(0, 10_000).all()
     changed = spotlens("forecast", run, "--floor", "none", "--cap", "3000")
     numbers = table(changed).iloc[:, 1:]
     assert numbers.min(axis=None) < 0 and numbers.max(axis=None) == 3000
-    assert "a cap that you set" in changed.err and "other settings" in changed.err
+    assert "a cap of 3,000, which you set" in changed.err and "other settings" in changed.err
     assert "not below the cap" in spotlens("forecast", run, "--floor", "5", "--cap", "1", status=2).err
     run, said = trained("price_cap", "--floor", "-500", "--cap", "none")
     tested = pd.read_csv(run / "forecasts.csv").iloc[:, 2:]
