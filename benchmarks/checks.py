@@ -1,7 +1,6 @@
 """How often the checks cry wolf on real markets, and how many planted faults they find.
 
-The thresholds were chosen on data up to 2023: the open benchmark, Spain, and western Europe's zones and
-weather. No day counted here was used for that. Every alarm counts as false, though some are real faults.
+Every alarm counts as false, though some are real faults in the data.
 """
 
 from __future__ import annotations

@@ -126,7 +126,9 @@ def forecast(
     options, choices = _valid(ReadOptions, **answers), _choices(without_missing, insist, floor, cap)
     market = latest_market(run)
     if files:
-        market = append(market, [Path(file) for file in files], options)
+        read: list[str] = []
+        market = append(market, [Path(file) for file in files], options, read)
+        _warn(read)
     try:
         table, notes = forecast_table(run, models or run.models, market, choices)
     except MissingDriversError as error:

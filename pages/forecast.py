@@ -4,7 +4,7 @@ import streamlit as st
 
 from epfcore.runs.forecast import Choices
 from epfcore.ui.checks import choose_limits
-from epfcore.ui.newer_data import newer_data_form, typing_form
+from epfcore.ui.newer_data import newer_data_form, reading_notes, typing_form
 from epfcore.ui.outlook import forecast_or_ask, forecast_view, newest_market
 from epfcore.ui.page import link, page
 from epfcore.ui.show import plain, refusals
@@ -24,6 +24,7 @@ with data.expander(plain(f"Add data after {last}")):
     newer_data_form(run, market)
 with limits.expander("Floor and cap"):
     floor, cap = choose_limits(market, str(run.folder), run.plan.floor, run.plan.cap)
+reading_notes(market)
 with refusals():
     if forecast := forecast_or_ask(run, model, market, Choices(floor=floor, cap=cap)):
         if columns := forecast.drivers_ahead:

@@ -50,7 +50,9 @@ def _newest(run: Run, arguments: Namespace) -> Market:
         market = found.market
         keep_latest(run, market)
     if arguments.files:
-        market = append(market, arguments.files, read_options(arguments))
+        notes: list[str] = []
+        market = append(market, arguments.files, read_options(arguments), notes)
+        say(*notes)
         if arguments.keep:
             keep_latest(run, market)
     return market

@@ -13,48 +13,18 @@ from epfcore.reading.blend import parse_step
 from epfcore.ui.checks import about_data, warn
 from epfcore.ui.corrections import bound, pick
 from epfcore.ui.draft import Draft
+from epfcore.ui.roles import choose_roles
 from epfcore.ui.show import plain, show
 
 STEPS = ("5min", "15min", "30min", "1h", "1d", "1w", "1mo")
 FILLS = {"linear": "A straight line", "shape": "A curve that keeps the shape", "carry": "The last value"}
 
 
-def _roles(draft: Draft, market: Market, full: Market) -> None:
-    def use(names: list[str]) -> None:
-        draft.left_out = [name for name in full.drivers if name not in names]
-        draft.edit()
-
-    def mark(names: list[str]) -> None:
-        draft.choose(known_ahead=draft.options.known_ahead | {n: n in names for n in market.drivers})
-
-    left, right = st.columns(2)
-    left.multiselect(
-        "Drivers to use",
-        full.drivers,
-        market.drivers,
-        format_func=full.label,
-        wrap=True,
-        placeholder="None",
-        **bound(draft, "drivers", use),
-    )
-    right.multiselect(
-        "Known ahead",
-        market.drivers,
-        market.known_ahead,
-        format_func=full.label,
-        wrap=True,
-        placeholder="None: all are observed",
-        help="Published before the price, as forecasts of load and wind are. "
-        "Models use the other drivers only once their interval is past.",
-        **bound(draft, "ahead", mark),
-    )
-
-
 def drivers(draft: Draft, market: Market, full: Market) -> None:
     """`full` has the drivers that are left out too."""
     show(drivers_panel(market))
     if full.drivers:
-        _roles(draft, market, full)
+        choose_roles(draft, market, full)
     if warning := giveaway(market):
         st.warning(plain(warning), icon=":material/visibility:")
 

@@ -25,13 +25,26 @@ def _keep(run: Run, market: Market, newer: Market) -> None:
     st.rerun()
 
 
+def _notes_key(market: Market) -> str:
+    return f"added_{values_digest(market)}"
+
+
+def reading_notes(market: Market) -> None:
+    """What was assumed or left out of the files that were last added."""
+    if notes := st.session_state.get(_notes_key(market)):
+        st.info("\n".join(f"- {plain(note)}" for note in notes))
+
+
 def upload_form(run: Run, market: Market, label: str) -> None:
     from epfcore.reading import append
 
     key = f"newer_{digest(label, values_digest(market))}"
     if files := st.file_uploader(label, accept_multiple_files=True, key=key):
         with refusals(), st.spinner("Reading"):
-            _keep(run, market, append(market, [(file.name, file.getvalue()) for file in files]))
+            notes: list[str] = []
+            newer = append(market, [(file.name, file.getvalue()) for file in files], notes=notes)
+            st.session_state[_notes_key(newer)] = notes
+            _keep(run, market, newer)
 
 
 def typing_form(run: Run, market: Market, columns: Sequence[str], sound: Market) -> None:
