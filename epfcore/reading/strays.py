@@ -6,7 +6,9 @@ import numpy as np
 
 from epfcore.reading.dates import DAY
 
-_YEAR, _FAR = 365.25, 300
+_YEAR, _FAR, _MONTH = 365.25, 300, 31
+_SCRAP = 0.2
+"""Less than this share of a day's rows is no day of prices."""
 _MOST_DAYS, _MOST_SHARE = 3, 0.1
 """Strays are few: so many dates together, and such a share of the rows."""
 
@@ -29,11 +31,11 @@ def _out_of_line(day: np.ndarray, usual: float) -> np.ndarray:
     return np.repeat(odd & (leaps.mean() < 0.7), np.diff(starts, append=len(day)))
 
 
-def _remote(day: np.ndarray, usual: float) -> np.ndarray:
-    """A few dates that lie far before or after all others, wherever they stand in the file."""
+def _remote(day: np.ndarray, distance: float, most: float) -> np.ndarray:
+    """A few dates, with at `most` so many rows, that lie beyond a `distance` from all others."""
     dates, which, counts = np.unique(day, return_inverse=True, return_counts=True)
-    group = np.cumsum(np.diff(dates, prepend=dates[0]) > max(_FAR, 8 * usual))
-    few = (np.bincount(group) <= _MOST_DAYS) & (np.bincount(group, counts) <= max(1, _MOST_SHARE * len(day)))
+    group = np.cumsum(np.diff(dates, prepend=dates[0]) > distance)
+    few = (np.bincount(group) <= _MOST_DAYS) & (np.bincount(group, counts) <= most)
     main = np.flatnonzero(~few)
     return ((group < main.min()) | (group > main.max()))[which] if len(main) else np.zeros(len(day), bool)
 
@@ -46,7 +48,9 @@ def stray_rows(wall: np.ndarray, origins: np.ndarray) -> np.ndarray:
         return stray
     gaps = np.diff(np.unique(day))
     usual = float(np.median(gaps)) if len(gaps) > 2 else 1
-    stray[rows] = _remote(day, usual)
+    stray[rows] = _remote(day, max(_FAR, 8 * usual), max(1, _MOST_SHARE * len(rows)))
+    if (scrap := _SCRAP * len(rows) / (len(gaps) + 1)) >= 1:  # sorting moves next year's slip to the end
+        stray[rows] |= _remote(day, max(_MONTH, 8 * usual), scrap)
     if usual < 100 and (odd := _out_of_line(day, usual)).sum() <= max(1, _MOST_SHARE * len(rows)):
         stray[rows] |= odd
     return stray & np.isin(origins, origins[rows][~stray[rows]])

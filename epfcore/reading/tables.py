@@ -117,7 +117,10 @@ def _titled(table: Table, grid: Grid, rows: Sequence[Row]) -> Table:
 
 
 def _table(grid: Grid, name: str, header_row: int | None, optional: bool) -> Table:
-    grid, notes = with_years(grid, name)
+    try:
+        grid, notes = with_years(grid)
+    except SpotlensError as error:
+        raise SpotlensError(f"{name}: {error}") from None
     top = grid.rows(range(min(TOP, len(grid))))
     wide = find_wide_head([*top], header_row)
     head = wide[0] if wide else top and find_head(grid, [*top], header_row)

@@ -76,21 +76,32 @@ def holds_times(row: Row) -> bool:
     return any(find(row) for find in _AXES.values())
 
 
+def _head(top: list[Row], number: int, places: list[int], dates: bool) -> tuple[Head, list[int]] | None:
+    """The head of a row of times, if numbers follow. Weekdays or quantities may stand under dates."""
+    names, under, start = list(top[number]), [], number + 1
+    if dates and start < len(top) and all(kind(top[start][i]) == "text" for i in places):
+        under, start = list(top[start]), start + 1
+        span = int(np.median(np.diff(places)))  # one date may stand above a price and a volume
+        spanned = [i for i in range(places[0], min(places[-1] + span, len(names))) if under[i]]
+        for i in spanned:
+            names[i] = names[i] or names[i - 1]
+        places = [i for i in spanned if _is_date(names[i])]
+    below = [cell for row in top[start:][:9] for i in places[:50] if not is_missing(cell := row[i])]
+    if not mostly(below, lambda cell: kind(cell) == "number") or kind(below[0]) != "number":
+        return None
+    for i, cell in enumerate(under):
+        names[i] = names[i] or cell
+    return Head(names, title_cells(top[:number]), start, under), places
+
+
 def find_wide_head(top: list[Row], header_row: int | None) -> tuple[Head, str, list[int]] | None:
     """A row of hours, dates or months above numbers: the head, what the times are, and their columns."""
     for number, row in enumerate(top[:30]):
         if header_row not in (None, number + 1) or not _may_hold_times(row):
             continue
         for axis, find in _AXES.items():
-            places = find(row)
-            below = [
-                cell
-                for later in top[number + 1 :][:9]
-                for i in places[:50]
-                if not is_missing(cell := later[i])
-            ]
-            if mostly(below, lambda cell: kind(cell) == "number") and kind(below[0]) == "number":
-                return Head(list(row), title_cells(top[:number]), number + 1), axis, places
+            if (places := find(row)) and (found := _head(top, number, places, axis == "Date")):
+                return found[0], axis, found[1]
     return None
 
 
@@ -146,7 +157,12 @@ def lengthen(table: Table, head: Head, axis: str, places: list[int]) -> Table:
     rows, across = np.divmod(np.arange(len(table) * len(places)), len(places))
     long = _labelled(table, labels).take(rows)
     values = pa.concat_arrays(cells).take(across * len(table) + rows)
-    long = replace(
-        long, columns={**long.columns, axis: texts(times).take(across), value: values}, value=value
+    columns, under = (
+        {axis: texts(times).take(across), value: values},
+        [head.units[i] for i in places if head.units],
     )
+    if under and len(set(times)) < len(times):
+        columns[distinct([*labels, "Series"])[-1]] = texts(under).take(across)
+    units = {value: under[0]} if len(set(under)) == 1 else {}
+    long = replace(long, columns={**long.columns, **columns}, units=units, value=value)
     return long.take(each(values, bool))

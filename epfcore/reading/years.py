@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from epfcore.errors import SpotlensError
 from epfcore.reading import words
-from epfcore.reading.cells import each, sample, texts
+from epfcore.reading.cells import kind, sample, texts
 from epfcore.reading.clocks import read_period
 from epfcore.reading.dates import WEEKDAYS, date_readings, dates_in, month_number
 from epfcore.reading.grids import Grid
@@ -25,7 +25,7 @@ _YEARLESS = re.compile(
     r"|(?P<day>\d\d?)\.?[ -]?(?P<month>[^\W\d]{3,9})\.?|(?P<first>[^\W\d]{3,9})\.?[ -](?P<then>\d\d?))"
     r"(?:,? \(?(?P<after>[^\W\d]{2,10})\)?)?"
 )
-_LEAP, _ROWS, _COLUMNS = 2000, 30, 400
+_LEAP, _ROWS, _COLUMNS, _LEAST_HOURS = 2000, 30, 400, 20
 
 
 def _day(cell: str, day_first: bool) -> date | None:
@@ -86,24 +86,27 @@ def _distance(days: dict[str, date], first: date, last: date) -> int:
     return sum(max((first - day).days, (day - last).days, 0) for day in days.values())
 
 
-def _dated(days: dict[str, date], context: Sequence[str], name: str) -> dict[str, str]:
+def _dated(days: dict[str, date], context: Sequence[str]) -> dict[str, str]:
     if near := _stated(context):
         tries = [_from_year(days, near[0].year + shift) for shift in (0, -1, 1)]
         if fitting := [dated for dated in tries if len(dated) == len(days) and _fits_weekdays(dated)]:
             best = min(fitting, key=lambda dated: _distance(dated, *near))
             return {cell: day.isoformat() for cell, day in best.items()}
     raise SpotlensError(
-        f"{name} has days such as '{next(iter(days))}', and names no year that fits them. "
+        f"It has days such as '{next(iter(days))}', and names no year that fits them. "
         "Write the year above the table, or in the file's name."
     )
 
 
-def _days_of_month(row: Sequence[str], below: Sequence[str], context: Sequence[str]) -> dict[str, str]:
+def _is_hour(cell: str) -> bool:
+    return bool(read_period(cell) or re.match(r"\d\d?(:\d\d| ?- ?\d\d?$)", cell))
+
+
+def _days_of_month(row: Sequence[str], context: Sequence[str]) -> dict[str, str]:
     """Headings from 1 to about 30, beside rows of hours, are the days of the month that a title names."""
     numbers = [cell for cell in row if cell.isdigit()]
     counted = 28 <= len(numbers) <= 31 and [*map(int, numbers)] == [*range(1, len(numbers) + 1)]
-    hours = [cell for cell in below if read_period(cell) or re.match(r"\d\d?(:\d\d| ?- ?\d\d?$)", cell)]
-    if not counted or len(hours) < 20:
+    if not counted:
         return {}
     text = " ".join(context)
     named = next(filter(None, map(month_number, _words(text))), None)
@@ -116,17 +119,35 @@ def _days_of_month(row: Sequence[str], below: Sequence[str], context: Sequence[s
     )
 
 
-def with_years(grid: Grid, name: str) -> tuple[Grid, tuple[str, ...]]:
+def _days_of_week(top: Sequence[Sequence[str]], number: int, titles: Sequence[str]) -> dict[str, str]:
+    """Headings from Monday to Sunday, with no dates near them, are the week of the date in a title."""
+    days = {cell: WEEKDAYS[words.key(cell)] for cell in top[number] if words.key(cell) in WEEKDAYS}
+    near = [*top[max(number - 1, 0)], *top[min(number + 1, len(top) - 1)]]
+    if len(days) < 5 or sum(kind(cell) == "time" or bool(_YEARLESS.fullmatch(cell)) for cell in near) >= 5:
+        return {}
+    if not (stated := _stated(titles)) or stated[0] != stated[1]:
+        raise SpotlensError("The headings are the days of a week that is not named. Write a date above them.")
+    first = next(iter(days.values()))
+    start = stated[0] - timedelta((stated[0].weekday() - first) % 7)
+    return {cell: (start + timedelta((day - first) % 7)).isoformat() for cell, day in days.items()}
+
+
+def with_years(grid: Grid) -> tuple[Grid, tuple[str, ...]]:
     """The grid with such days, in a row of headings or in a first column, as whole dates; and a note."""
     narrow = replace(grid, columns=grid.columns[:_COLUMNS])
     top, around = narrow.rows(range(min(_ROWS, len(grid)))), [*grid.above, grid.sheet, grid.file]
     columns = list(grid.columns)
     for number, row in enumerate(top):
         context = [cell for above in top[:number][::-1] for cell in above if cell] + around
+        first_cells = columns[0][number + 1 :][:_ROWS].to_pylist()
         if days := _run_of_days(row):
-            dates = _dated(days, context, name)
+            dates = _dated(days, context)
+        elif sum(map(_is_hour, first_cells)) < _LEAST_HOURS:
+            continue
         else:
-            dates = _days_of_month(row, columns[0][number + 1 :][:_ROWS].to_pylist(), [row[0], *context])
+            dates = _days_of_month(row, [row[0], *context]) or _days_of_week(
+                top, number, context[: -len(around)]
+            )
         if dates:
             for i, cell in enumerate(row):
                 cells = [columns[i][:number], texts([dates.get(cell, cell)]), columns[i][number + 1 :]]
@@ -137,12 +158,12 @@ def with_years(grid: Grid, name: str) -> tuple[Grid, tuple[str, ...]]:
             days := _run_of_days(column.unique().to_pylist())
         ):
             above = [row for row in top if row[i] not in days and sum(map(bool, row)) < 3]
-            dates = _dated(days, [cell for row in above for cell in row if cell] + around, name)
-            columns[i] = texts(each(column, lambda cell, dates=dates: dates.get(cell, cell)).tolist())
+            dates = _dated(days, [cell for row in above for cell in row if cell] + around)
+            columns[i] = texts([dates.get(cell, cell) for cell in column.to_pylist()])
             return replace(grid, columns=columns), _note(dates)
     return grid, ()
 
 
 def _note(dates: dict[str, str]) -> tuple[str]:
     cell, day = next(iter(dates.items()))
-    return (f"The days name no year. '{cell}' is read as {day}.",)
+    return (f"The days have no whole date. '{cell}' is read as {day}.",)

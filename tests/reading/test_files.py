@@ -146,3 +146,12 @@ def test_size_limits(tmp_path, monkeypatch):
     for packed in (gzip.compress(b"0" * 10_001), zipped(a="0" * 6000, b="0" * 6000)):
         with pytest.raises(SpotlensError, match="unpacks to more than"):
             reading(packed)
+
+
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
+def test_each_node_of_a_wide_file_keeps_its_own_values(separator, decimal):
+    index = pd.date_range("2024-01-01", periods=12, freq="h", name="time")
+    nodes = pd.DataFrame(np.random.default_rng(0).normal(40, 30, (12, 900)).round(2), index).add_prefix("N")
+    nodes.iloc[5, 600] = np.nan
+    frame = reading(nodes.to_csv(sep=separator, decimal=decimal), price="N0").market.frame
+    np.testing.assert_array_equal(frame, nodes)

@@ -132,6 +132,7 @@ def test_monday_follows_friday(tmp_path):
     assert longer.price[-2:].tolist() == [82.14, 70.5] and longer.step == market.step
 
 
+@pytest.mark.filterwarnings("ignore:.*(stale feed|floor)")
 def test_hours_of_weekdays_have_no_gaps_either(tmp_path):
     hours = pd.date_range("2024-02-19", "2024-04-12 23:00", freq="h", tz="Europe/Berlin", name="time")
     hours = hours[hours.weekday < 5]
@@ -154,6 +155,11 @@ def test_a_mistyped_year_is_named_and_set_aside(row, year, freq):
 def test_a_mistyped_year_overwrites_no_other_year():
     text = table("2023-01-01", 700, "D", price=1).replace("2023-03-05", "2024-03-05")
     assert reading(text).market.price["2024-03-05"] == 430
+
+
+def test_a_slip_that_sorting_moved_to_the_end_is_found():
+    found = reading(table(periods=8000, price=1) + "2025-02-03 05:00:00,7\n")
+    assert len(found.market.index) == 8000 and "'2025-02-03 05:00:00' on line 8002" in found.notes[1]
 
 
 def test_a_long_break_is_no_slip():

@@ -90,6 +90,14 @@ LAYOUTS = {
     "forecasts of the same hours": "time,price,is_forecast\n"
     + by_hour(PRICES, "").replace("\n", ",false\n")
     + by_hour(VOLUMES, "").replace("\n", ",true\n"),
+    "a price and a volume under each day": lines(
+        [
+            ["", *(cell for day in DAYS.date for cell in (day, ""))],
+            ["Hour", *["Volume (MWh)", "Price (EUR/MWh)"] * 3],
+            *([n + 1, *np.c_[VOLUMES[:, n], PRICES[:, n]].ravel()] for n in range(24)),
+        ]
+    ),
+    "weekdays under the days": day_columns("%d.%m.%Y").replace("\n", "\n,Sat,Sun,Mon\n", 1),
     "days and months": "Prices up to 2024-01-01\n" + day_columns("%d.%m."),
     "months and days": "Prices 2023\n" + day_columns("%b %d"),
     "weekdays settle the year": "Prices 2024\n" + day_columns("%A %m/%d"),
@@ -182,6 +190,15 @@ def test_numbered_days_need_their_month():
     price = reading("Prices for February 2024\n" + text).market.price
     assert price.index[0] == pd.Timestamp("2024-02-01") and price.tolist() == [*np.arange(1.5, 697)]
     with pytest.raises(SpotlensError, match="month that is not named"):
+        reading(text)
+
+
+def test_named_weekdays_need_their_week():
+    rows = ([n + 1, *np.arange(7) * 24 + n + 0.5] for n in range(24))
+    text = lines([["Hour", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], *rows])
+    price = reading("Week ending 2024-03-10\n" + text).market.price
+    assert price.index[0] == pd.Timestamp("2024-03-04") and price.tolist() == [*np.arange(0.5, 168)]
+    with pytest.raises(SpotlensError, match="week that is not named"):
         reading(text)
 
 
