@@ -36,7 +36,7 @@ def seconds(model: str, test_from: str, settings: dict[str, str]) -> float:
     unset = {
         name: text for name, text in os.environ.items() if name not in (*THREAD_SETTINGS, "OMP_WAIT_POLICY")
     }
-    task = [DATA / "markets" / "germany_2022_2024.csv", "--model", model, "--test-from", test_from]
+    task = [str(DATA / "markets" / "germany_2022_2024.csv"), "--model", model, "--test-from", test_from]
     with tempfile.TemporaryDirectory() as out, mock.patch.dict(os.environ, unset | settings, clear=True):
         return measure([*SPOTLENS, "backtest", *task, "--country", "DE", "--out", out]).seconds
 

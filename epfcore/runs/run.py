@@ -11,20 +11,18 @@ import logging
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from pydantic import AwareDatetime, Field, model_validator
 
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.plan import Plan
 from epfcore.market import Horizon, Market
-from epfcore.models.recipe import Recipe
 from epfcore.progress import Progress, silent
 from epfcore.runs.drift import OLD_NOTE, compare, keep_verdict, verdict
-from epfcore.runs.files import Stored, digest, file_name, reading, write_folder
+from epfcore.runs.files import digest, file_name, reading, write_folder
 from epfcore.runs.fits import dumps, load_fits, save_fits
 from epfcore.runs.results import Outcome, Result, joined
+from epfcore.runs.settings import Settings
 from epfcore.runs.status import Status, read_status
 from epfcore.runs.tables import check_table, read_market, read_table
 from epfcore.runs.versions import versions
@@ -34,30 +32,10 @@ if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
     from epfcore.evaluate.rolling import Fits
 
-Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{12}$")]
 AS_PUBLISHED = (
     "As published: this run saw the future, as the papers' experiments did. "
     "Its scores cannot be had in trading, and must not be ranked with live results."
 )
-
-
-class Settings(Stored, frozen=True):
-    """run.json"""
-
-    name: str
-    created: AwareDatetime
-    fingerprint: Digest
-    plan: Plan
-    recipes: tuple[Recipe, ...]
-    versions: dict[str, str]
-    results: dict[str, Digest]
-    """For each model, a digest of the data, plan, recipe and versions."""
-
-    @model_validator(mode="after")
-    def _complete(self) -> Settings:
-        if "naive" not in self.results or list(self.results) != [recipe.name for recipe in self.recipes]:
-            raise ValueError("the recipes and the results do not match")
-        return self
 
 
 class Run:

@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import psutil
 from filelock import FileLock
@@ -29,7 +29,7 @@ def _windows_flags(*names: str) -> int:
     return sum(getattr(subprocess, name, 0) for name in names)
 
 
-def _spawn(folder: Path, log: BinaryIO) -> subprocess.Popen[bytes]:
+def _spawn(folder: Path, log: BinaryIO) -> subprocess.Popen[Any]:
     """A process that neither Ctrl-C nor closing the app's terminal can reach."""
     spawn = partial(
         subprocess.Popen,
