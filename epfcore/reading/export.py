@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from epfcore.digits import DOUBLE, without_noise
 from epfcore.market import PRICE, Market
+from epfcore.reading.attribution import with_attribution
 
 
 def _times(market: Market) -> pa.Array:
@@ -34,4 +35,4 @@ def to_csv(market: Market) -> str:
     values = without_noise(market.frame[names].to_numpy(float).T, DOUBLE)
     columns = [pa.array(column, from_pandas=True).cast(pa.string()) for column in values]
     rows = pc.binary_join_element_wise(_times(market), *columns, ",", null_handling="replace")
-    return header.getvalue() + "\n".join(rows.to_pylist()) + "\n"
+    return with_attribution(header.getvalue() + "\n".join(rows.to_pylist()) + "\n", market)

@@ -87,7 +87,7 @@ def _head(top: list[Row], number: int, places: list[int], dates: bool) -> tuple[
             names[i] = names[i] or names[i - 1]
         places = [i for i in spanned if _is_date(names[i])]
     below = [cell for row in top[start:][:9] for i in places[:50] if not is_missing(cell := row[i])]
-    if not mostly(below, lambda cell: kind(cell) == "number") or kind(below[0]) != "number":
+    if not mostly(below, lambda cell: kind(cell) == "number") or "number" not in map(kind, below[:2]):
         return None
     for i, cell in enumerate(under):
         names[i] = names[i] or cell

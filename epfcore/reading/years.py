@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -71,27 +72,31 @@ def _words(cell: str) -> list[str]:
     return re.findall("[a-z]+", words.fold(cell))
 
 
-def _stated(context: Sequence[str]) -> tuple[date, date] | None:
-    """The first and last day of the first date or year in the titles and names around a table."""
+def _stated(context: Sequence[str]) -> Iterator[tuple[date, date]]:
+    """The first and last day of each date or year in the titles and names around a table."""
     for text in context:
         for found in dates_in(text):
-            day = pd.Timestamp(next(iter(date_readings(found).values())), unit="s").date()
-            return day, day
-        if year := re.search(r"(?<!\d)(19[89]\d|20\d\d)(?!\d)", text):
-            return date(int(year[0]), 1, 1), date(int(year[0]), 12, 31)
-    return None
+            for seconds in date_readings(found).values():
+                day = pd.Timestamp(seconds, unit="s").date()
+                yield day, day
+        if not dates_in(text) and (year := re.search(r"(?<!\d)(19[89]\d|20\d\d)(?!\d)", text)):
+            yield date(int(year[0]), 1, 1), date(int(year[0]), 12, 31)
 
 
-def _distance(days: dict[str, date], first: date, last: date) -> int:
-    return sum(max((first - day).days, (day - last).days, 0) for day in days.values())
+def _distance(days: dict[str, date], first: date, last: date) -> list[int]:
+    return [max((first - day).days, (day - last).days, 0) for day in days.values()]
 
 
 def _dated(days: dict[str, date], context: Sequence[str]) -> dict[str, str]:
-    if near := _stated(context):
-        tries = [_from_year(days, near[0].year + shift) for shift in (0, -1, 1)]
-        if fitting := [dated for dated in tries if len(dated) == len(days) and _fits_weekdays(dated)]:
-            best = min(fitting, key=lambda dated: _distance(dated, *near))
-            return {cell: day.isoformat() for cell, day in best.items()}
+    """By the nearest title whose date lies among the days, since another may be that of the export."""
+    ranked = []
+    for place, (first, last) in enumerate(_stated(context)):
+        for dated in (_from_year(days, first.year + shift) for shift in (0, -1, 1)):
+            if len(dated) == len(days) and _fits_weekdays(dated):
+                apart = _distance(dated, first, last)
+                ranked.append(((min(apart) > 7, place, sum(apart)), dated))
+    if ranked:
+        return {cell: day.isoformat() for cell, day in min(ranked, key=itemgetter(0))[1].items()}
     raise SpotlensError(
         f"It has days such as '{next(iter(days))}', and names no year that fits them. "
         "Write the year above the table, or in the file's name."
@@ -125,10 +130,10 @@ def _days_of_week(top: Sequence[Sequence[str]], number: int, titles: Sequence[st
     near = [*top[max(number - 1, 0)], *top[min(number + 1, len(top) - 1)]]
     if len(days) < 5 or sum(kind(cell) == "time" or bool(_YEARLESS.fullmatch(cell)) for cell in near) >= 5:
         return {}
-    if not (stated := _stated(titles)) or stated[0] != stated[1]:
+    if not (stated := next((first for first, last in _stated(titles) if first == last), None)):
         raise SpotlensError("The headings are the days of a week that is not named. Write a date above them.")
     first = next(iter(days.values()))
-    start = stated[0] - timedelta((stated[0].weekday() - first) % 7)
+    start = stated - timedelta((stated.weekday() - first) % 7)
     return {cell: (start + timedelta((day - first) % 7)).isoformat() for cell, day in days.items()}
 
 

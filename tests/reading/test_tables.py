@@ -99,6 +99,7 @@ LAYOUTS = {
     ),
     "weekdays under the days": day_columns("%d.%m.%Y").replace("\n", "\n,Sat,Sun,Mon\n", 1),
     "days and months": "Prices up to 2024-01-01\n" + day_columns("%d.%m."),
+    "a later export": "Week to 2024-01-01\nSaved 2025-06-03\n" + day_columns("%d.%m."),
     "months and days": "Prices 2023\n" + day_columns("%b %d"),
     "weekdays settle the year": "Prices 2024\n" + day_columns("%A %m/%d"),
     "yearless rows": "Prices 2023\n" + by_day(PRICES).replace("2023-12-", "Dec ").replace("2024-01-", "Jan "),
