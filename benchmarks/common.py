@@ -7,7 +7,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,9 +38,16 @@ def measure(command: Sequence[str | Path]) -> Cost:
     return Cost(time.perf_counter() - start, peak / 1e9)
 
 
-def table(rows: Iterable[Mapping[str, object]]) -> None:
-    """Print rows as a Markdown table, each as soon as it is ready."""
+def markdown(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
+    """The lines of a Markdown table."""
     for number, row in enumerate(rows):
         if number == 0:
-            print("\n| " + " | ".join(row) + " |\n" + "|---" * len(row) + "|")
-        print("| " + " | ".join(str(value) for value in row.values()) + " |", flush=True)
+            yield "| " + " | ".join(row) + " |\n" + "|---" * len(row) + "|"
+        yield "| " + " | ".join(str(value) for value in row.values()) + " |"
+
+
+def table(rows: Iterable[Mapping[str, object]]) -> None:
+    """Print rows as a Markdown table, each as soon as it is ready."""
+    print()
+    for line in markdown(rows):
+        print(line, flush=True)

@@ -1,96 +1,78 @@
-"""Each paper's comparison on its data or a stand-in, live and as published.
+"""Remake the tables of docs/papers.md and docs/stl-stack.md, and write them there.
 
-python -m benchmarks.papers [STUDY...] [--effort full] [--model NAME]... [--mode live|published]
-                            [--test FROM TO]
+Finished backtests are kept, so the command can be stopped and started again. With --model, nothing is
+written: those models are scored on a study, perhaps in another mode, effort or test period.
 """
 
 from __future__ import annotations
 
 import argparse
-import resource
-import sys
-import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
-import numpy as np
-
-from benchmarks.common import table
+from benchmarks import paper_tables, stack
+from benchmarks.common import ROOT, markdown, table
+from benchmarks.paper_tables import absolute, calm, forecasts, root_squared
+from benchmarks.results import Row, with_spread
 from benchmarks.studies import STUDIES, Study
-from epfcore.evaluate import metrics
-from epfcore.evaluate.backtest import backtest
-from epfcore.evaluate.plan import Plan
-from epfcore.models.catalogue import PAPERS, find
+from epfcore.models.catalogue import PAPERS
+
+DOCS = {ROOT / "docs" / "papers.md": paper_tables.TABLES, ROOT / "docs" / "stl-stack.md": stack.TABLES}
 
 
-def score(study: Study, model: str, plan: Plan) -> dict[str, float]:
-    """One backtest. It has a process to itself, so its time includes compiling and its memory is its own."""
-    market = study.market()
-    rows = backtest(market, find(model), plan).forecasts.dropna(subset="actual")
-    scale = market.price.max() - market.price.min() if study.unit_range else 1.0
-    actual, forecast = np.array(rows[["actual", "forecast"]] / scale).T
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    errors = {"MAE": metrics.mae(actual, forecast), "RMSE": metrics.rmse(actual, forecast)}
-    # A paper that removes outliers and then scores on what is left can only be compared on calm intervals.
-    usual = market.price.between(*market.price.quantile([0.01, 0.99]))
-    calm = (usual & usual.shift(fill_value=True))[rows["time"]].to_numpy()
-    errors["calm"] = metrics.mae(actual[calm], forecast[calm])
-    return errors | {"R2": metrics.r2(actual, forecast), "seconds": time.process_time(), "bytes": memory}
+def write(page: Path, name: str, rows: Iterable[Row]) -> str:
+    """Put a table between its two marks in a page."""
+    text = "\n".join(markdown(rows))
+    marks = re.compile(rf"(<!-- table: {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
+    changed, count = marks.subn(lambda m: f"{m[1]}\n{text}\n\n{m[2]}", page.read_text(encoding="utf-8"))
+    if not count:
+        raise SystemExit(f"{page} has no place for '{name}'. Add <!-- table: {name} --> and <!-- end -->.")
+    page.write_text(changed, encoding="utf-8")
+    return text
 
 
-def compare(
-    study: Study, models: Sequence[str], modes: Sequence[str], effort: str
-) -> Iterator[dict[str, str]]:
-    """A row for each model and mode. As published is left out where it cannot differ from live."""
-    start = study.full_from if effort == "full" else study.test_from
-    settings = {"horizon": study.horizon, "test_from": start, "test_to": study.test_to, "effort": effort}
-    observed = bool(study.market().observed)
-    naive = score(study, "naive", Plan.model_validate(settings))["MAE"]
+def compare(study: Study, models: Sequence[str], published: bool, effort: str) -> Iterator[Row]:
+    scores = {"MAE": absolute, "Calm MAE": calm, "RMSE": root_squared}
     for model in models:
-        recipe = find(model)
-        differs = recipe.decomposes or recipe.cleaning or (observed and model not in ("naive", "auto"))
-        for mode in (mode for mode in modes if mode == "live" or differs):
-            plan = Plan.model_validate(settings | {"as_published": mode == "published"})
-            with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-                found = pool.submit(score, study, model, plan).result()
-            yield {
-                "Model": model,
-                "Mode": mode,
-                "MAE": f"{found['MAE']:.4g}",
-                "rMAE": f"{found['MAE'] / naive:.3f}",
-                "Calm MAE": f"{found['calm']:.4g}",
-                "RMSE": f"{found['RMSE']:.4g}",
-                "MSE": f"{found['RMSE'] ** 2:.4g}",
-                "R2": f"{found['R2']:.3f}",
-                "CPU s": f"{found['seconds']:.0f}",
-                "GB": f"{found['bytes'] / 1e9:.2f}",
-            }
+        made = forecasts(study, model, published, effort)
+        found = {
+            title: with_spread([score(study, rows) for rows in made], 4) for title, score in scores.items()
+        }
+        yield {"Model": model} | found
+
+
+def _explore(name: str, arguments: argparse.Namespace) -> None:
+    study = STUDIES[name]
+    if arguments.test:
+        first, last = arguments.test
+        study = replace(study, test_from=first, full_from=first, test_to=last)
+    models = arguments.model or [study.paper, *PAPERS[study.paper], "naive", "auto"]
+    print(f"\n{name}")
+    table(compare(study, models, arguments.mode == "published", arguments.effort or "quick"))
 
 
 def main() -> None:
+    pages = {name: page for page, tables in DOCS.items() for name in tables}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "studies", nargs="*", metavar="STUDY", help=f"from: {', '.join(STUDIES)}; default all"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"tables, of: {', '.join(pages)}")
+    explore = parser.add_argument_group(
+        "to score studies without writing", f"NAME is of: {', '.join(STUDIES)}"
     )
-    parser.add_argument("--effort", choices=("quick", "full"), default="quick")
-    parser.add_argument(
-        "--model", action="append", help="default: the paper's, its baselines, naive and auto"
-    )
-    parser.add_argument("--mode", choices=("live", "published"), help="default both")
-    parser.add_argument("--test", nargs=2, metavar=("FROM", "TO"), help="another test period")
+    explore.add_argument("--model", action="append", help="default: the paper's, its baselines, naive, auto")
+    explore.add_argument("--effort", choices=("quick", "full"))
+    explore.add_argument("--mode", choices=("live", "published"))
+    explore.add_argument("--test", nargs=2, metavar=("FROM", "TO"), help="another test period")
     arguments = parser.parse_args()
-    if unknown := set(arguments.studies) - set(STUDIES):
-        parser.error(f"no study '{min(unknown)}'")
-    for name in arguments.studies or STUDIES:
-        study = STUDIES[name]
-        if arguments.test:
-            first, last = arguments.test
-            study = replace(study, test_from=first, full_from=first, test_to=last)
-        models = arguments.model or dict.fromkeys([study.paper, *PAPERS[study.paper], "naive", "auto"])
-        modes = [arguments.mode] if arguments.mode else ["live", "published"]
-        print(f"\n{name}, {arguments.effort} effort")
-        table(compare(study, list(models), modes, arguments.effort))
+    exploring = arguments.model or arguments.effort or arguments.mode or arguments.test
+    if unknown := set(arguments.names) - {*STUDIES, *(() if exploring else pages)}:
+        parser.error(f"no table or study '{min(unknown)}'")
+    for name in arguments.names or list(STUDIES if exploring else pages):
+        if exploring or name not in pages:
+            _explore(name, arguments)
+        else:
+            print(f"\n{name}\n\n{write(pages[name], name, DOCS[pages[name]][name]())}", flush=True)
 
 
 if __name__ == "__main__":

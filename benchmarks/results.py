@@ -28,6 +28,8 @@ from epfcore.runs.versions import versions
 
 CACHE = Path(os.environ.get("SPOTLENS_BENCHMARK_CACHE") or ROOT / ".benchmark_cache")
 SEEDS = 3
+SEARCH = "Grid search"
+"""The one table of a fit that is kept, in its result's `attrs`."""
 
 Row = dict[str, str]
 """One line of a table, by column."""
@@ -87,6 +89,7 @@ def result(study: Study, recipe: Recipe, seed: int, published: bool, effort: str
         os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(CACHE / "jax"))
         started, made = time.process_time(), backtest(market, recipe, plan)
         rows = made.forecasts[["time", "origin", "actual", "forecast"]].join(made.parts)
+        rows.attrs = {title: made.tables[title].to_dict("list") for title in made.tables.keys() & {SEARCH}}
         CACHE.mkdir(parents=True, exist_ok=True)
         rows.dropna(subset="actual").to_parquet(scratch := path.with_suffix(f".{os.getpid()}"))
         scratch.replace(path)

@@ -50,10 +50,12 @@ def _retail(sector: str) -> Study:
 
 _QUEENSLAND = partial(as_read, "markets/PRICE_AND_DEMAND_202402_QLD1.csv")
 _JIANGSU = partial(as_read, "markets/jiangsu_2026.csv")
+_RESIDENTIAL = partial(prices_only, "markets/us_retail_monthly.csv", "residential")
 _PJM = partial(prices_only, "exports/pjm_rt_hrl_lmps_2024.csv")
 
 STUDIES = {
     "slgsef": Study("slgsef", _QUEENSLAND, "1", "2024-02-24", "2024-02-29", "2024-02-24"),
+    "slgsef-six-steps": Study("slgsef", _QUEENSLAND, "6", "2024-02-24", "2024-02-29", "2024-02-24"),
     "fc-ssa-lstm-ec": Study(
         "fc-ssa-lstm-ec", _JIANGSU, "day-ahead", "2026-05-26", "2026-07-01", "2026-06-18"
     ),
@@ -66,6 +68,7 @@ STUDIES = {
         "stl-stack", partial(spain, "2016-09-01"), "day-ahead", "2017-01-01", "2017-01-14", "2017-01-01"
     ),
     "wt-tdlstm": _retail("residential"),
+    "wt-tdlstm-later": Study("wt-tdlstm", _RESIDENTIAL, "1", "2021-01-01", "2025-12-31", "2021-01-01"),
     "wt-tdlstm-commercial": _retail("commercial"),
     "wt-tdlstm-industrial": _retail("industrial"),
 }

@@ -43,6 +43,11 @@ def _past_days(source: Source, history: History) -> Blocks:
     return blocks
 
 
+def latest_move(source: Source, history: History) -> Blocks:
+    last = source.recent(history, 2)
+    return {source.input("latest move", measure="change"): by_origin(last[:, 1] - last[:, 0])}
+
+
 def _past_steps(source: Source, history: History) -> Blocks:
     step, season = history.step, history.step.seasons[0]
     hour = max(1, step.per_day // 24)
@@ -51,21 +56,25 @@ def _past_steps(source: Source, history: History) -> Blocks:
         if lag <= source.reach:
             blocks |= lags.latest(source, history, lag)
     last = source.recent(history, 2)
-    blocks[source.input("latest move", measure="change")] = by_origin(last[:, 1] - last[:, 0])
+    blocks |= latest_move(source, history)
     for length in sorted({min(max(6, hour), source.reach), min(season, source.reach)}):
         item = source.input(f"latest against its usual level over {step.span(length)}", measure="change")
         blocks[item] = by_origin(last[:, 1] - np.median(lags.sample(source, history, length), axis=1))
-    moves = {}
     for lag in lags.seasonal_lags(source, history):
-        moves[lag] = _move(source, history, lag)
         item = source.input(f"move at this point {lags.ago(step, lag)}", measure="change")
-        blocks[item] = by_lead(moves[lag])
-    if moves:
-        lag = min(moves)
-        repeats = [k * lag for k in range(1, 8) if k * lag + step.per_day // 12 + 1 <= source.reach]
-        usual = np.median([_move(source, history, back) for back in repeats], axis=0)
-        blocks[source.input("usual move at this point", measure="change")] = by_lead(usual)
-    return blocks
+        blocks[item] = by_lead(_move(source, history, lag))
+    return blocks | usual_move(source, history)
+
+
+def usual_move(source: Source, history: History) -> Blocks:
+    """The median move over the same horizon in the last seven cycles; nothing if the history shows none."""
+    lag = min(lags.seasonal_lags(source, history), default=0)
+    if not lag:
+        return {}
+    clock_change = history.step.per_day // 12 + 1
+    repeats = [k * lag for k in range(1, 8) if k * lag + clock_change <= source.reach]
+    usual = np.median([_move(source, history, back) for back in repeats], axis=0)
+    return {source.input("usual move at this point", measure="change"): by_lead(usual)}
 
 
 def _move(source: Source, history: History, lag: int) -> np.ndarray:

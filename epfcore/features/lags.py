@@ -12,6 +12,7 @@ from epfcore.market import History, Step
 
 CURVE_POINTS = 24
 _SAMPLE_POINTS = 700
+_CAP, _GAP_SHARE = 0.9, 0.25
 
 
 def ago(step: Step, lag: int) -> str:
@@ -83,11 +84,21 @@ def sequence(source: Source, history: History, length: int, daily: bool) -> Bloc
     return blocks
 
 
+def move_size(windows: np.ndarray, lag: int) -> np.ndarray:
+    """How far each row may move in `lag` steps. A spike counts while it lasts, and not once it is over.
+
+    That is the mean move, the largest tenth capped, plus a share of the last value's gap to the median.
+    """
+    moves = np.abs(windows[:, lag:] - windows[:, :-lag])
+    capped = np.minimum(moves, np.quantile(moves, _CAP, axis=1, keepdims=True))
+    return capped.mean(axis=1) + _GAP_SHARE * np.abs(windows[:, -1] - np.median(windows, axis=1))
+
+
 def level_and_spread(source: Source, history: History, days: int = 7) -> tuple[Input, Input, Blocks]:
     """The level that a forecast starts from, and the size of the usual departure from it.
 
     Day-ahead, those are the median of the last `days` and the mean absolute deviation of four times as
-    many. For N steps, they are the last value and the recent mean absolute move over half the horizon.
+    many. For N steps, they are the last value and the size of recent moves over half the horizon.
     """
     step, season = history.step, history.step.seasons[0]
     if history.horizon.day_ahead:
@@ -99,9 +110,8 @@ def level_and_spread(source: Source, history: History, days: int = 7) -> tuple[I
     else:
         blocks = latest(source, history)
         (level,) = blocks
-        far = min(max(season, 12, history.width), source.reach)
+        far, source = min(max(season, 12, history.width), source.reach), source.gauge
         values = source.recent(history, max(far, 2))
-        lag = min((history.width + 1) // 2, max(1, season // 4), values.shape[1] - 1)
-        spread = np.abs(values[:, lag:] - values[:, :-lag]).mean(axis=1)
+        spread = move_size(values, min((history.width + 1) // 2, max(1, season // 4), values.shape[1] - 1))
     item = source.input(f"volatility over the last {step.span(far)}", measure="other")
     return level, item, blocks | {item: by_origin(spread)}

@@ -33,6 +33,16 @@ class Source(ABC):
     def whole(self, history: History) -> np.ndarray:
         """All of it, the future included, by track position. Only as published."""
 
+    @property
+    def beside(self) -> tuple[Source, ...]:
+        """The series that a learner reads alongside this one, the price first."""
+        return ()
+
+    @property
+    def gauge(self) -> Source:
+        """The series whose recent moves say how far this one may move in the next few steps."""
+        return self
+
     def recent(self, history: History, length: int) -> np.ndarray:
         return self.take(history, np.arange(-length, 0))
 

@@ -1,20 +1,17 @@
-"""The price cleaned or taken apart, as each origin could have done it."""
+"""The price taken apart, as each origin could have done it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from epfcore.features.cleaning import OutlierRule
 from epfcore.features.sources import Source
 from epfcore.market import History
 from epfcore.models.base import Sample, Setup
 from epfcore.models.combiners import Group, Weighted
-
-_LONGEST_OUTLIER = 3
 
 
 class Windows:
@@ -41,6 +38,19 @@ class Windows:
 
     def whole(self, history: History) -> np.ndarray:
         return self._remembered(history, b"", lambda: self.transform.split(self.parent.whole(history)))
+
+    def shares(self, history: History) -> np.ndarray:
+        """(series, origins, leads): each series over the horizon, less what a still price would give."""
+
+        def compute() -> np.ndarray:
+            width, known = history.width, self.parent.recent(history, self.length - history.width)
+            moved, stayed = (
+                self.transform.windows(np.hstack([known, coming]), width)
+                for coming in (self.parent.target(history), known[:, -1:].repeat(width, axis=1))
+            )
+            return moved - stayed
+
+        return self._remembered(history, b"shares" + history.origins.tobytes(), compute)
 
     def take(self, history: History, number: int, offsets: np.ndarray) -> np.ndarray:
         if history.as_published:
@@ -79,17 +89,58 @@ class Component(Source):
 
 @dataclass(frozen=True, eq=False)
 class Piece(Component):
-    """One of several components that add up to their parent."""
+    """One of several components that add up to the price. It is read beside that and the others."""
+
+    others: tuple[Component, ...]
+
+    @property
+    def beside(self) -> tuple[Source, ...]:
+        return (self.gauge, *self.others)
+
+    @property
+    def gauge(self) -> Source:
+        return self.windows.parent.gauge
 
     def target(self, history: History) -> np.ndarray:
-        """A later window revises where each piece stood at the origin.
+        """Its last value, and its share of the price's move.
 
-        The revisions cancel in the sum, and a few steps ahead they drown the moves, so they are left out.
+        A later window moves every piece even if the price stands still. Those moves cancel in the sum, but
+        their forecasts would not, so they are left out.
         """
-        target = super().target(history)
-        if history.horizon.day_ahead:
-            return target
-        return target + self.recent(history, 1) - self.take(history.outcome(), np.array([-history.width - 1]))
+        return self.recent(history, 1) + self.windows.shares(history)[list(self.numbers)].sum(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class WithBands(Source):
+    """A series to be forecast whole, by a learner that also reads its components."""
+
+    parent: Source
+    bands: tuple[Component, ...]
+
+    @property
+    def beside(self) -> tuple[Source, ...]:
+        return (*self.parent.beside, *self.bands)
+
+    @property
+    def gauge(self) -> Source:
+        return self.parent.gauge
+
+    def take(self, history: History, offsets: np.ndarray) -> np.ndarray:
+        return self.parent.take(history, offsets)
+
+    def series(self, history: History) -> np.ndarray:
+        return self.parent.series(history)
+
+    def whole(self, history: History) -> np.ndarray:
+        return self.parent.whole(history)
+
+    def target(self, history: History) -> np.ndarray:
+        return self.parent.target(history)
+
+
+def few_steps_live(now: History) -> bool:
+    """Where a component needs the price beside it. Day-ahead that gains nothing, and no paper does it."""
+    return not (now.as_published or now.horizon.day_ahead)
 
 
 @dataclass(frozen=True)
@@ -99,32 +150,23 @@ class Decomposition:
     method: Any
     length: int
     groups: Mapping[str, tuple[int, ...]] | None = None
+    as_inputs: bool = False
+    """Whether the components are only read, by one learner of the whole series."""
 
-    def components(self, source: Source, setup: Setup) -> list[Component]:
+    def components(self, source: Source, setup: Setup) -> Sequence[Source]:
         known = source.whole(setup.now) if setup.now.as_published else source.series(setup.now)
         method = self.method.learn(known, self.length)
         windows = Windows(source, self.length, method)
         groups = self.groups or {name: (number,) for number, name in enumerate(method.names)}
-        return [Piece(name, source.unit, self.length, windows, numbers) for name, numbers in groups.items()]
-
-
-@dataclass(frozen=True)
-class _Cleaning:
-    rule: OutlierRule
-
-    def split(self, values: np.ndarray) -> np.ndarray:
-        return self.rule.clean(values[None], _LONGEST_OUTLIER)
-
-    def windows(self, windows: np.ndarray) -> np.ndarray:
-        return self.rule.clean(windows, _LONGEST_OUTLIER)[None]
-
-
-def without_outliers(source: Source, setup: Setup) -> Source:
-    """The price with the values that the local outlier factor rejects bridged by straight lines."""
-    now = setup.now
-    rule = OutlierRule.learn(source.whole(now) if now.as_published else source.series(now))
-    length = max(window_length(setup), min(source.reach, 4 * now.step.seasons[-1] * now.horizon.day_ahead))
-    return Component("Cleaned price", source.unit, length, Windows(source, length, _Cleaning(rule)), (0,))
+        plain = [Component(name, source.unit, self.length, windows, own) for name, own in groups.items()]
+        if self.as_inputs:
+            return [WithBands(source.name, source.unit, source.reach, source, tuple(plain))]
+        if not few_steps_live(setup.now):
+            return plain
+        return [
+            Piece(own.name, own.unit, own.reach, windows, own.numbers, (*plain[:at], *plain[at + 1 :]))
+            for at, own in enumerate(plain)
+        ]
 
 
 def window_length(setup: Setup, period: int = 1) -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from epfcore.decompose import Ceemdan, Dwt, Fourier, Method, Modwt, Mstl, Ssa, Stl, Vmd
@@ -47,6 +49,15 @@ def fourier(source: Source, setup: Setup) -> Decomposition:
     """Swings longer than the main cycle, those of the cycle and its first overtones, and faster ones."""
     season = setup.now.step.seasons[0]
     return _each(Fourier((max(1.5 * season, 6), max(season / 4.5, 3))), window_length(setup), setup)
+
+
+def dwt_inputs(source: Source, setup: Setup) -> Decomposition:
+    bands = dwt(source, setup)
+    return replace(_each(bands.method, bands.length, setup), as_inputs=True)
+
+
+def fourier_inputs(source: Source, setup: Setup) -> Decomposition:
+    return replace(fourier(source, setup), as_inputs=True)
 
 
 def ceemdan(source: Source, setup: Setup) -> Decomposition:

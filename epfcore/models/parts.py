@@ -33,9 +33,10 @@ def _network(title: str, *layers: tuple[str, int], **options: Any) -> Part:
 
 
 _GRU, _LSTM, _BILSTM, _CNN = ("gru", 50), ("lstm", 50), ("bilstm", 50), ("cnn", 64)
+_THESIS: dict[str, Any] = {"dropout": 0.2, "head": 25, "optimizer": "Nadam"}
 
 CLEANINGS = {
-    "lof": Part("Local outlier factor", "components:without_outliers", cost=(1, 0)),
+    "lof": Part("Local outlier factor", "cleaned:without_outliers", cost=(1, 0)),
 }
 """(source, setup) -> Source"""
 
@@ -50,11 +51,14 @@ DECOMPOSITIONS = {
     "vmd": Part("VMD", "decompositions:vmd", cost=(2, 2), pieces=3),
     "wavelet-denoising": Part("Wavelet denoising", "denoising:Denoising", cost=(0.5, 0)),
     "mstl-long": Part("Multi-seasonal STL, long window", "stack.pieces:long_mstl", cost=(6, 1), pieces=6),
+    "dwt-inputs": Part("Wavelet bands, as inputs only", "decompositions:dwt_inputs", cost=(1, 0)),
+    "fourier-inputs": Part("Fourier bands, as inputs only", "decompositions:fourier_inputs", cost=(1, 0)),
 }
 """(source, setup) -> Decomposition"""
 
 LEARNERS = {
     "naive": Part("Naive", "learners.naive:Naive", cost=(0.5, 0)),
+    "start": Part("Usual pattern of recent cycles", "learners.start:StartAlone", cost=(0.5, 0)),
     "ridge": Part("Ridge regression", "learners.ridge:Ridge", cost=(1, 8)),
     "lear": Part("LEAR", "learners.lear:Lear", cost=(5, 35)),
     "lightgbm": Part("LightGBM", "learners.boosting:LightGbm", cost=(3, 10)),
@@ -72,17 +76,20 @@ LEARNERS = {
     "gru": _network("GRU", _GRU, length=10),
     "gru-24": _network("GRU on 24 steps", _GRU),
     "lstm": _network("LSTM", _LSTM),
-    "lstm-dense": _network("LSTM with a dense head", _LSTM, head=32),
+    "lstm-dense": _network("LSTM with a dense head", _LSTM, head=32, length=12),
     "bilstm": _network("BiLSTM", _BILSTM),
-    "rnn": _network("RNN", ("rnn", 50)),
+    "rnn": _network("RNN", ("rnn", 50), length=12),
     "cnn": _network("CNN", _CNN),
     "bp": _network("Back-propagation network", head=64),
-    "bilstm-gru": _network("BiLSTM-GRU", _BILSTM, _GRU, dropout=0.2, optimizer="Nadam"),
-    "gru-bilstm": _network("GRU-BiLSTM", _GRU, _BILSTM, dropout=0.2, optimizer="Nadam"),
+    "lstm-12": _network("LSTM on 12 steps", _LSTM, length=12),
+    "cnn-12": _network("CNN on 12 steps", _CNN, length=12),
+    "bp-12": _network("Back-propagation network on 12 steps", head=64, length=12),
+    "bilstm-gru": _network("BiLSTM-GRU", _BILSTM, _GRU, **_THESIS),
+    "gru-bilstm": _network("GRU-BiLSTM", _GRU, _BILSTM, **_THESIS),
     "cnn-lstm": _network("CNN-LSTM", _CNN, _LSTM),
     "cnn-bilstm": _network("CNN-BiLSTM", _CNN, _BILSTM),
     "cnn-gru": _network("CNN-GRU", _CNN, _GRU),
-    "fc-lstm": Part("Recursive LSTM on fundamentals", "learners.recursive:RecursiveLstm", cost=(17, 10)),
+    "fc-lstm": Part("Recursive LSTM on fundamentals", "learners.recursive:RecursiveLstm", cost=(45, 10)),
     "tdlstm": Part("LSTM on a fused tensor", "learners.tensor_lstm:TensorLstm", cost=(8, 3)),
     "stl-stack": Part("Statistical pool and stack", "stack.models:by_component", cost=(5, 6.5)),
     "automl": Part("Statistical pool and AutoML", "stack.models:by_component", {"automl": True}, (4, 2)),

@@ -76,8 +76,11 @@ def spell_out(item: Input, block: np.ndarray) -> np.ndarray:
 
 def side_by_side(blocks: Sequence[np.ndarray], leads: int) -> np.ndarray:
     """Blocks as one array of (origins, leads, columns); with one lead, that of the first interval."""
-    shaped = [np.broadcast_to(block[:, :leads], (len(block), leads, block.shape[2])) for block in blocks]
-    return np.concatenate(shaped, axis=2, dtype=np.float32)
+    joined, start = np.empty((len(blocks[0]), leads, sum(block.shape[2] for block in blocks)), np.float32), 0
+    for block in blocks:
+        joined[..., start : start + block.shape[2]] = block[:, :leads]
+        start += block.shape[2]
+    return joined
 
 
 @dataclass(frozen=True, eq=False)

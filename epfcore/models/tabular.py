@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -13,8 +14,9 @@ import pandas as pd
 from epfcore.features import curve_table, interval_table, lags
 from epfcore.features.calendar import calendar_inputs, lead_block, opening_calendar
 from epfcore.features.inputs import Blocks, Input, Inputs
+from epfcore.features.others import with_others
 from epfcore.features.selection import screen
-from epfcore.features.sources import Source
+from epfcore.features.sources import Driver, Source
 from epfcore.features.supply_curve import SupplyCurve
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
@@ -101,6 +103,25 @@ class Rows:
     sample: Sample
 
 
+# The members of a blend ask in turn for the same inputs of the same `History` object, which never changes.
+_supply_inputs = lru_cache(maxsize=1)(SupplyCurve.inputs)
+
+
+@lru_cache(maxsize=1)
+def _shared_table(
+    source: Source, drivers: tuple[Driver, ...], layout: Layout, yearly: bool, history: History
+) -> Blocks:
+    if layout == "curves":
+        blocks = with_others(source, history, curve_table.price_curves)
+        for driver in drivers:
+            blocks |= curve_table.driver_curves(driver, history, relative=True)
+        return blocks | opening_calendar(history, yearly)
+    blocks = with_others(source, history, interval_table.price_inputs)
+    for driver in drivers:
+        blocks |= interval_table.driver_inputs(driver, history)
+    return blocks | calendar_inputs(history, yearly)
+
+
 class Tabular(Model):
     """A learner on a table. A subclass sets the attributes below and writes `train`."""
 
@@ -131,20 +152,12 @@ class Tabular(Model):
             self._screen(setup.past[-max(1, 5000 // setup.now.width) * 4 :])
 
     def inputs(self, history: History) -> Blocks:
-        supply = self.supply.inputs(self.source, self.drivers, history) if self.supply else {}
+        supply = _supply_inputs(self.supply, self.source, self.drivers, history) if self.supply else {}
         return self._table(history) | supply
 
     def _table(self, history: History) -> Blocks:
         blocks = lags.level_and_spread(self.source, history, self.level_days)[2]
-        if self.layout == "curves":
-            blocks |= curve_table.price_curves(self.source, history)
-            for driver in self.drivers:
-                blocks |= curve_table.driver_curves(driver, history, relative=True)
-            return blocks | opening_calendar(history, self.yearly)
-        blocks |= interval_table.price_inputs(self.source, history)
-        for driver in self.drivers:
-            blocks |= interval_table.driver_inputs(driver, history)
-        return blocks | calendar_inputs(history, self.yearly)
+        return blocks | _shared_table(self.source, self.drivers, self.layout, self.yearly, history)
 
     def _screen(self, past: History) -> None:
         blocks, target = self._table(past), self.source.target(past)

@@ -55,13 +55,17 @@ def check_promises(recipe, market, plan, origin):
     return replay
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
+@pytest.fixture(scope="module", params=CATALOGUE)
+def name(request):
+    """A model's tests run one after the other, so that its networks are compiled once."""
+    return request.param
+
+
 def test_no_model_sees_the_future_and_every_explanation_adds_up(name, cases):
     recipe, (market, plan, origin) = find(name), DAY_AHEAD
     check_every_explanation(check_promises(recipe, market, plan, origin), f"{origin} 18:00")
     if recipe.decomposes:
         assert sees_the_future(recipe, market, plan.model_copy(update={"as_published": True}), origin)
-    # In the same test as the above, so that the same process has the networks compiled.
     market = read([cases / "zeros_negatives_constants.csv"]).market
     if recipe.group == "baselines":  # its last weeks hold each fault too
         market = replace(market, frame=market.frame.iloc[-len(DAILY.frame) :])
@@ -69,9 +73,37 @@ def test_no_model_sees_the_future_and_every_explanation_adds_up(name, cases):
     assert np.isfinite(awkward[["forecast", *LEVELS]]).all(axis=None)
 
 
-@pytest.mark.parametrize("name", ["auto", "lear", "naive", "arima", "lasso", *PAPERS])
-def test_the_promises_hold_several_steps_ahead(name):
-    check_promises(find(name), *THREE_STEPS)
+def seesaw(learner):
+    """The error on prices that are high and low on alternate days: yesterday and last week both mislead."""
+    market = toy_market(periods=24 * 56, start="2024-01-01")
+    hours, noise = np.arange(24 * 56), np.random.default_rng(0).normal(size=24 * 56)
+    price = 60 + 10 * np.sin(2 * np.pi * hours / 24) + 8 * (-1) ** (hours // 24) + noise
+    market = replace(market, frame=market.frame.assign(price=price)).without(market.drivers)
+    plan = Plan(test_from="2024-02-22", refit_days=365)
+    rows = backtest(market, Recipe(name=learner, learners=(learner,)), plan).forecasts
+    return (rows["forecast"] - rows["actual"]).abs().mean()
+
+
+@pytest.fixture(scope="module")
+def unlearnt():
+    """The error of `naive`, or of the forecast that networks start from if that is less."""
+    return min(seesaw("naive"), seesaw("start"))
+
+
+def learners_first_used_by(model):
+    """Each learner belongs to the first model that has it, or to `naive` if none has."""
+    first = {key: recipe.name for recipe in reversed(CATALOGUE.values()) for key in recipe.learners}
+    return [key for key in LEARNERS if first.get(key, "naive") == model and key not in ("naive", "start")]
+
+
+def test_every_learner_learns_a_planted_pattern_that_naive_cannot(name, unlearnt):
+    for learner in learners_first_used_by(name):
+        assert seesaw(learner) < 0.75 * unlearnt, learner
+
+
+@pytest.mark.parametrize("model", ["auto", "lear", "naive", "arima", "lasso", "ft-bilstm-gru", *PAPERS])
+def test_the_promises_hold_several_steps_ahead(model):
+    check_promises(find(model), *THREE_STEPS)
 
 
 def test_the_promises_hold_for_pieces_that_no_catalogue_model_uses():

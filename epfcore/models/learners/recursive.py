@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,23 +10,27 @@ from epfcore.features import lags
 from epfcore.features.calendar import WEEKDAY, calendar_inputs, lead_block
 from epfcore.features.constructed import MOST_FEATURES, as_known, drivers_of, select_features
 from epfcore.features.inputs import Blocks, Input, Inputs, by_origin
+from epfcore.features.interval_table import usual_move
 from epfcore.features.sources import Source
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
-from epfcore.models.learners.sequence import REFIT_DAYS, scarce, schedule_for, usual_day
+from epfcore.models.learners.sequence import scarce, schedule_for
+from epfcore.models.learners.start import REFIT_DAYS, usual_day
 from epfcore.models.networks.recursion import Recursion
-from epfcore.models.networks.search import Grid
+from epfcore.models.networks.search import BATCH, DROPOUT, RATE, UNITS, Grid, Settings, grid_search
 from epfcore.models.networks.training import CHUNK, Arrays, Lesson, Network, Schedule, train
 from epfcore.models.scaling import Scaling
 
 _STEPS_READ = 96
 _MOST_STEPS = 800_000
 _UNUSUAL_DAYS = (0, 5, 6)
-_GRIDS = {
-    "scarce": Grid(units=(12,), rates=(0.003, 0.01), batches=(32,), dropouts=(0.0,)),
-    "quick": Grid(units=(16, 32), rates=(0.003, 0.01), batches=(32,), dropouts=(0.1,)),
-    "full": Grid(units=(32, 64), rates=(0.001, 0.005), batches=(32, 64), dropouts=(0.0, 0.2)),
+_QUARTER = 91
+_GRIDS: dict[str, Grid] = {
+    "scarce": {UNITS: (12,), RATE: (0.003, 0.01), BATCH: (32,), DROPOUT: (0.0,)},
+    "quick": {UNITS: (8, 16), RATE: (0.002, 0.01, 0.05), BATCH: (32,), DROPOUT: (0.1,)},
+    "full": {UNITS: (8, 16, 32), RATE: (0.002, 0.01, 0.05), BATCH: (32, 64), DROPOUT: (0.0, 0.2)},
 }
+_TRIAL_ROUNDS = {"quick": 12, "full": 30}
 
 
 @dataclass(eq=False)
@@ -69,7 +73,7 @@ class RecursiveFit(Fit):
 
     @property
     def cost(self) -> float:
-        return 0.6 * (self.model.season + self.model.width)
+        return 0.8 * (self.model.season + self.model.width)
 
     def tables(self) -> Tables:
         return self.shown | {"Learning curves": self.network.curve}
@@ -78,7 +82,8 @@ class RecursiveFit(Fit):
 class RecursiveLstm(Model):
     """Series are read against their usual day when day-ahead, and against their last value otherwise.
 
-    Features are formed inside the fit, so that explanations credit each driver and not their sum.
+    Features are formed inside the fit, so that explanations credit each driver and not their sum. The
+    first training draws on all history; its finish, and every refit, on the last quarter of a year.
     """
 
     def __init__(self, source: Source, setup: Setup) -> None:
@@ -86,6 +91,7 @@ class RecursiveLstm(Model):
         self.daily, self.width, self.season = now.horizon.day_ahead, now.width, now.step.seasons[0]
         self.every, self.schedule = setup.every(REFIT_DAYS), schedule_for(setup)
         self.grid = _GRIDS["scarce" if scarce(setup) else setup.effort]
+        self.trial_rounds, self.quarter = _TRIAL_ROUNDS[setup.effort], _QUARTER * now.step.per_day
         self.features, table = select_features(now, setup.drivers, setup.fundamentals)
         self.drivers = drivers_of(self.features, setup.drivers)
         self.shown = {"Feature selection": table} if len(table) else {}
@@ -93,6 +99,7 @@ class RecursiveLstm(Model):
         (self.last,) = lags.latest(source, now)
         self.earlier = source.input(f"course over the last {now.step.span(self.season)}")
         self.usual = source.input("usual day of the last week")
+        self.beside, self.move = tuple(self._beside(now)), tuple(self._move(now))
         self.uses = (*self.inputs(now), *([lead_block(now)[0]] if now.width > 1 else []))
 
     def inputs(self, history: History) -> Blocks:
@@ -108,6 +115,20 @@ class RecursiveLstm(Model):
             blocks[items[1]] = by_origin(as_known(driver, history, coming))
             if self.daily:
                 blocks[items[2]] = by_origin(usual_day(driver, history))
+        return blocks | self._beside(history) | self._move(history)
+
+    def _move(self, history: History) -> Blocks:
+        """For N steps, the price's usual course over the horizon."""
+        found = {} if self.daily else usual_move(self.source.gauge, history)
+        return {self.source.gauge.input("usual course from here"): by_origin(move) for move in found.values()}
+
+    def _beside(self, history: History) -> Blocks:
+        """Each series beside its own over the last season, against its own last value."""
+        blocks = {}
+        for other in self.source.beside:
+            values = other.recent(history, self.season)
+            aspect = f"last {history.step.span(self.season)} against the latest"
+            blocks[other.input(aspect, measure="change")] = by_origin(values - values[:, -1:])
         return blocks
 
     def _items(self, driver: Source) -> list[Input]:
@@ -131,6 +152,10 @@ class RecursiveLstm(Model):
         left = scaling.down(inputs, prices)[:, 0] - usual
         coming = steps >= season
         channels = [usual, left[:, steps % season] * coming, coming]
+        for item in self.beside:  # like its own series, each is read a step late, and is unknown after that
+            channels.append(scaling.change(inputs, inputs[item])[:, 0, np.clip(steps - 1, 0, season - 1)])
+        for item in self.move:
+            channels.append(np.pad(scaling.change(inputs, inputs[item])[:, 0], ((0, 0), (season, 0))))
         for level, against in self._features(inputs, steps):
             channels += [level, against, against[:, steps % season] * coming]
         channels += [np.zeros(1)] * (3 * (MOST_FEATURES - len(self.features)))  # one shape compiles once
@@ -140,9 +165,8 @@ class RecursiveLstm(Model):
         x = np.empty((len(channels), count, len(steps)), np.float32)
         for row, channel in zip(x, channels, strict=True):
             row[:] = channel
-        return (x.transpose(1, 2, 0)[:, first:], left[:, first - 1 : -1].astype(np.float32)), usual[
-            :, season:
-        ]
+        arrays = x.transpose(1, 2, 0)[:, first:], left[:, first - 1 : -1].astype(np.float32)
+        return arrays, usual[:, season:]
 
     def _features(self, inputs: Inputs, steps: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Each feature over the last season and the horizon, and the same against its usual."""
@@ -165,9 +189,18 @@ class RecursiveLstm(Model):
             told[1::2, 1 - self.width :] = np.nan
         lesson = Lesson((features, told), y, np.ones(len(y)), self.seed + sample.now, sample.pulse)
         if previous:
-            architecture, schedule, shown = previous.network.architecture, previous.schedule, previous.shown
+            network, schedule, shown = previous.network, previous.schedule, previous.shown
         else:
-            architecture, schedule, table = self.grid.search(self.schedule, lesson)
-            shown = self.shown | {"Grid search": table}
-        network = train(architecture, schedule, lesson, previous.network if previous else None)
+            found = grid_search(self.grid, self._candidate, lesson, self.trial_rounds)
+            network, schedule, shown = (
+                found.network,
+                found.schedule,
+                self.shown | {"Grid search": found.table},
+            )
+        recent = np.repeat(sample.origins >= sample.origins[-1] - self.quarter, len(y) // len(sample))
+        network = train(network.architecture, schedule, replace(lesson, chance=recent.astype(float)), network)
         return RecursiveFit(self.source.name, self.uses, self, scaling, network, schedule, shown)
+
+    def _candidate(self, settings: Settings) -> tuple[Recursion, Schedule]:
+        schedule = replace(self.schedule, rate=settings[RATE], batch=settings[BATCH])
+        return Recursion(settings[UNITS], self.width, settings[DROPOUT]), schedule

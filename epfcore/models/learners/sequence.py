@@ -8,19 +8,16 @@ from typing import Any
 import numpy as np
 
 from epfcore.features import lags
-from epfcore.features.calendar import WEEKDAY, lead_block
-from epfcore.features.inputs import Blocks, Input, Inputs, by_lead
+from epfcore.features.inputs import Blocks, Input, Inputs
 from epfcore.features.sources import Source
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
-from epfcore.models.learners.naive import Naive, NaiveFit
+from epfcore.models.learners.start import REFIT_DAYS, WEEK, Start
 from epfcore.models.networks.layers import Layers
 from epfcore.models.networks.training import Arrays, Lesson, Network, Schedule, train
 from epfcore.models.scaling import Scaling, side_by_side, spell_out
 
-REFIT_DAYS = 28
 _FEW_ROWS, _FEW_UNITS = 64, 12
-_DAYS_READ = 7
 
 
 def scarce(setup: Setup) -> bool:
@@ -39,49 +36,6 @@ def schedule_for(setup: Setup, optimizer: str = "Adam", rate: float = 0.001) -> 
     return Schedule(
         rounds, warm, 15, rate=3 * rate, warm_rate=rate / 2, optimizer=optimizer, brief=rounds < 6
     )
-
-
-def usual_day(source: Source, history: History) -> np.ndarray:
-    """Each interval's median over the last week, as (origins, leads)."""
-    week = source.recent(history, _DAYS_READ * history.width)
-    return np.median(week.reshape(len(history), _DAYS_READ, history.width), axis=1)
-
-
-class Start:
-    """The simple forecast that a network learns to improve on, and the scale on which it does so.
-
-    For N steps that is the last value. Day-ahead it is halfway between the naive forecast and the usual
-    day, since a few hundred days cannot teach a network every interval's level from nothing.
-    """
-
-    def __init__(self, source: Source, setup: Setup) -> None:
-        now = setup.now
-        self.source = source
-        self.level, self.spread, _ = lags.level_and_spread(source, now)
-        self.naive = Naive(source, setup) if now.horizon.day_ahead else None
-        self.usual = source.input(f"same {lags.noun(now.step)}, median of the last 7 days")
-        self.context = (WEEKDAY,) if self.naive else ()
-        self.lead = (lead_block(now)[0],) if now.width > 1 else ()
-
-    def inputs(self, history: History) -> Blocks:
-        blocks = lags.level_and_spread(self.source, history)[2]
-        if self.naive:
-            blocks |= self.naive.inputs(history) | {self.usual: by_lead(usual_day(self.source, history))}
-        return blocks
-
-    def scaled(self, inputs: Inputs, scaling: Scaling) -> np.ndarray | float:
-        if self.naive is None:
-            return 0.0
-        naive = NaiveFit(self.source.name, self.naive.items).predict(inputs)[..., None]
-        return scaling.down(inputs, (naive + inputs[self.usual]) / 2)[..., 0]
-
-    def learn(self, inputs: Inputs, target: np.ndarray) -> tuple[Scaling, np.ndarray]:
-        """The scaling, and what is left to forecast on it, as (origins, leads)."""
-        scaling = Scaling.learn(self.level, self.spread, inputs, target, adaptive=True)
-        return scaling, scaling.down(inputs, target[..., None])[..., 0] - self.scaled(inputs, scaling)
-
-    def prices(self, inputs: Inputs, scaling: Scaling, left: np.ndarray) -> np.ndarray:
-        return scaling.up(inputs, left + self.scaled(inputs, scaling))
 
 
 @dataclass(eq=False)
@@ -107,6 +61,8 @@ class SequenceFit(Fit):
 class SequenceNetwork(Model):
     """From the last `length` values to the whole horizon. It reads no driver.
 
+    Each series beside its own is a further channel, measured from its own level.
+
     Day-ahead, a step of the sequence is a whole day, it reads a week, and it is told the weekday.
     """
 
@@ -126,17 +82,30 @@ class SequenceNetwork(Model):
             Layers(layers, **shape).at_most(_FEW_UNITS) if scarce(setup) else Layers(layers, **shape)
         )
         self.daily, self.every = now.horizon.day_ahead, setup.every(REFIT_DAYS)
-        self.length = _DAYS_READ if self.daily else length
+        reach = min(series.reach for series in (source, *source.beside))
+        self.length = min(WEEK, reach // now.width) if self.daily else min(length, reach)
         self.schedule, self.start = schedule_for(setup, optimizer), Start(source, setup)
         self.steps = tuple(lags.sequence(source, now, self.length, self.daily))
+        self.beside = [tuple(blocks) for blocks in self._beside(now)]
         self.uses = (*self.inputs(now), *self.start.lead)
 
     def inputs(self, history: History) -> Blocks:
-        return lags.sequence(self.source, history, self.length, self.daily) | self.start.inputs(history)
+        blocks = lags.sequence(self.source, history, self.length, self.daily)
+        for other in self._beside(history):
+            blocks |= other
+        return blocks | self.start.inputs(history)
+
+    def _beside(self, history: History) -> list[Blocks]:
+        """The same steps of each series beside its own."""
+        return [lags.sequence(other, history, self.length, self.daily) for other in self.source.beside]
 
     def read(self, inputs: Inputs, scaling: Scaling) -> Arrays:
         """The steps, and what goes straight to the network's head."""
         steps = scaling.down(inputs, np.concatenate([inputs[item] for item in self.steps], axis=1))
+        for items in self.beside:
+            other = np.concatenate([inputs[item] for item in items], axis=1)
+            level = np.median(other, axis=(1, 2), keepdims=True) if self.daily else other[:, -1:]
+            steps = np.concatenate([steps, scaling.change(inputs, other - level)], axis=2)
         context = [spell_out(item, inputs[item]) for item in self.start.context]
         return (steps, side_by_side(context, 1)[:, 0]) if context else (steps,)
 

@@ -5,22 +5,26 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from epfcore.decompose.tensor import fuse, l1_hosvd, reconstruct
+from epfcore.features.calendar import lead_block
 from epfcore.features.chain import chain
 from epfcore.features.inputs import Blocks, Input, Inputs
 from epfcore.features.sources import Source
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
 from epfcore.models.denoising import Denoised, denoise
-from epfcore.models.learners.sequence import REFIT_DAYS, Start, scarce, schedule_for
+from epfcore.models.learners.sequence import scarce, schedule_for
+from epfcore.models.learners.start import REFIT_DAYS, Start
 from epfcore.models.networks.layers import Layers
-from epfcore.models.networks.training import CHUNK, Arrays, Lesson, Network, train
+from epfcore.models.networks.search import RATE, UNITS, Settings, grid_search
+from epfcore.models.networks.training import CHUNK, Arrays, Lesson, Network, Schedule, train
 from epfcore.models.scaling import Scaling, side_by_side, spell_out
 
 SCALES = (12, 8, 5)
 _RANKS = (16, 4)
-_LAYERS = Layers((("lstm", 5), ("lstm", 5)))
+_UNITS, _SWEPT_UNITS, _SWEPT_RATES = 5, (3, 5, 10, 20), (1, 0.1, 0.01, 0.001, 0.0001)
 _MOST_ROWS = 20_000
 _FACTOR_ROWS = {"quick": 500, "full": 4000}
 _SWING = 0.1
@@ -62,6 +66,7 @@ class TensorFit(Fit):
     scaling: Scaling
     fusion: Fusion
     network: Network
+    shown: Tables
 
     def predict(self, inputs: Inputs) -> np.ndarray:
         model, size = self.model, max(1, 4 * CHUNK // inputs.lead.shape[1])
@@ -73,36 +78,50 @@ class TensorFit(Fit):
         return model.start.prices(inputs, self.scaling, left)
 
     def tables(self) -> Tables:
-        return {"Learning curves": self.network.curve}
+        return self.shown | {"Learning curves": self.network.curve}
 
 
 class TensorLstm(Model):
     """Day-ahead, one network serves all intervals, each with its own windows of 12, 8 and 5 days.
 
-    Behind wavelet denoising and live, it denoises each of its windows apart, as the paper does.
+    Behind wavelet denoising, it denoises each of its windows apart, in both modes, as the paper does.
     """
 
     def __init__(self, source: Source, setup: Setup) -> None:
         now, self.source, self.seed = setup.now, source, setup.seed
         self.daily, self.every = now.horizon.day_ahead, setup.every(REFIT_DAYS)
-        self.series = (
-            source.windows.parent if isinstance(source, Denoised) and not now.as_published else source
-        )
+        self.series = source.windows.parent if isinstance(source, Denoised) else source
         self.start, self.factor_rows = Start(self.series, setup), _FACTOR_ROWS[setup.effort]
         schedule = schedule_for(setup)
         # Five units learn slowly and cost little.
         self.schedule = (
             schedule if scarce(setup) else replace(schedule, rounds=3 * schedule.rounds, patience=30)
         )
+        if not now.step.intraday:  # a refit brings a few rows, and would learn the old ones by heart
+            self.schedule = replace(self.schedule, warm_rounds=1)
         self.steps = tuple(chain(self.series, now, SCALES[0]))
         self.uses = (*self.inputs(now), *([] if self.daily else self.start.lead))
+        self.sweeps = setup.effort == "full"
+        self.whole = self._all_rows(setup) if now.as_published else None
+
+    def _all_rows(self, setup: Setup) -> Inputs:
+        """The paper decomposes and scales one tensor of all its samples, so these include later ones."""
+        now, last = setup.now, len(self.series.whole(setup.now)) - setup.now.width
+        origins = np.arange(setup.past.origins[0], last, now.width if self.daily else 1)
+        history = replace(
+            now, origins=np.random.default_rng(self.seed).permutation(origins)[: self.factor_rows]
+        )
+        lead, block = lead_block(history)
+        return Inputs(self.inputs(history) | {lead: block}, lead)
 
     def inputs(self, history: History) -> Blocks:
         return chain(self.series, history, SCALES[0]) | self.start.inputs(history)
 
     def _rows(self, inputs: Inputs, scaling: Scaling) -> np.ndarray:
         steps = np.concatenate([inputs[item] for item in self.steps], axis=2)
-        scaled = scaling.down(inputs, steps) - np.asarray(self.start.scaled(inputs, scaling))[..., None]
+        scaled = scaling.down(inputs, steps)
+        if self.daily:
+            scaled = scaled - np.asarray(self.start.scaled(inputs, scaling))[..., None]
         return scaled.reshape(-1, SCALES[0]).astype(np.float32)
 
     def read(self, inputs: Inputs, scaling: Scaling, fusion: Fusion) -> Arrays:
@@ -119,10 +138,30 @@ class TensorLstm(Model):
             fusion = previous.fusion
         else:
             sample.pulse("decomposing the tensor")
-            rows = self._rows(sample.inputs, scaling)
+            rows = self._rows(self.whole or sample.inputs, scaling)
             drawn = np.random.default_rng(self.seed).permutation(len(rows))[: self.factor_rows]
             fusion = Fusion(denoising=self.series is not self.source).learn(rows[drawn], self.seed)
         x = self.read(sample.inputs, scaling, fusion)
         lesson = Lesson(x, y.reshape(len(x[0]), -1), np.ones(len(x[0])), self.seed + sample.now, sample.pulse)
-        network = train(_LAYERS, self.schedule, lesson, previous.network if previous else None)
-        return TensorFit(self.source.name, self.uses, self, scaling, fusion, network)
+        layers, shown = _layers(_UNITS), previous.shown if previous else {}
+        network = previous.network if previous else None
+        if network is None and self.sweeps:
+            network, shown = self._sweep(lesson)
+        network = train(network.architecture if network else layers, self.schedule, lesson, network)
+        return TensorFit(self.source.name, self.uses, self, scaling, fusion, network, shown)
+
+    def _sweep(self, lesson: Lesson) -> tuple[Network, Tables]:
+        """The paper's search: the units at its rate, then the rate at the best units."""
+
+        def candidate(settings: Settings) -> tuple[Layers, Schedule]:
+            return _layers(settings[UNITS]), replace(self.schedule, rate=settings[RATE])
+
+        rounds = self.schedule.rounds
+        units = grid_search({UNITS: _SWEPT_UNITS, RATE: [self.schedule.rate]}, candidate, lesson, rounds)
+        rates = grid_search({UNITS: [units.settings[UNITS]], RATE: _SWEPT_RATES}, candidate, lesson, rounds)
+        table = pd.concat([units.table.assign(Chosen=False), rates.table], ignore_index=True)
+        return rates.network, {"Grid search": table}
+
+
+def _layers(units: int) -> Layers:
+    return Layers((("lstm", units), ("lstm", units)))

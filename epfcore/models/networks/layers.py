@@ -37,6 +37,10 @@ _RECURRENT_START = _START | {"recurrent_initializer": _orthogonal}
 LSTM_START = _RECURRENT_START | {"bias_initializer": _remembering, "unit_forget_bias": False}
 
 
+def hidden_layer(keras: Any, units: int) -> Any:
+    return keras.layers.Dense(units, activation="relu", **_START)
+
+
 def output_layer(keras: Any, outputs: int) -> Any:
     """It starts from nothing, so an untrained network repeats the forecast that it is to improve on."""
     return keras.layers.Dense(outputs, kernel_initializer=zeros, bias_initializer=zeros)
@@ -63,7 +67,7 @@ class Layers:
         if context:
             hidden = keras.layers.Concatenate()([hidden, *context])
         if self.head:
-            hidden = keras.layers.Dense(self.head, activation="relu", **_START)(hidden)
+            hidden = hidden_layer(keras, self.head)(hidden)
         return keras.Model(inputs, output_layer(keras, outputs)(hidden))
 
     def run(self, weights: Sequence[np.ndarray], x: Arrays) -> np.ndarray:

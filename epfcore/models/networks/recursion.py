@@ -1,4 +1,4 @@
-"""An LSTM that forecasts one step and reads its own forecast at the next."""
+"""Two stacked LSTMs under two dense layers, which forecast a step and read that forecast at the next."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from epfcore.models.networks.cells import lstm
-from epfcore.models.networks.layers import LSTM_START, output_layer
+from epfcore.models.networks.layers import LSTM_START, hidden_layer, output_layer
 from epfcore.models.networks.training import Arrays, Shapes
 
 Adjust = Callable[[int, np.ndarray], np.ndarray]
@@ -33,11 +33,14 @@ class Recursion:
         class Feedback(keras.layers.Layer):
             def __init__(self, dropout: float) -> None:
                 super().__init__()
-                self.cell, self.head = keras.layers.LSTMCell(units, **LSTM_START), output_layer(keras, 1)
+                self.lower, self.upper = (keras.layers.LSTMCell(units, **LSTM_START) for _ in range(2))
+                self.dense, self.head = hidden_layer(keras, units), output_layer(keras, 1)
                 self.dropout = keras.layers.Dropout(dropout)
 
             def build(self, *_: Any) -> None:
-                self.cell.build((None, read))
+                self.lower.build((None, read))
+                self.upper.build((None, units))
+                self.dense.build((None, units))
                 self.head.build((None, units + read))
 
             def compute_output_shape(self, shape: Any) -> Any:
@@ -48,29 +51,31 @@ class Recursion:
                 kept = self.dropout(blank + 1, training=training)
 
                 def step(carry: Any, now: Any) -> Any:
-                    (state, last), (features, value) = carry, now
+                    (lower, upper, last), (features, value) = carry, now
                     seen = ops.concatenate([ops.where(ops.isnan(value), last, value), features], axis=1)
-                    hidden, state = self.cell(seen, state)
-                    forecast = self.head(ops.concatenate([hidden * kept, seen], axis=1))
-                    return (state, forecast), forecast
+                    hidden, lower = self.lower(seen, lower)
+                    hidden, upper = self.upper(hidden, upper)
+                    forecast = self.head(ops.concatenate([self.dense(hidden * kept), seen], axis=1))
+                    return (lower, upper, forecast), forecast
 
                 steps = (ops.swapaxes(x[0], 0, 1), ops.transpose(x[1])[..., None])
-                return ops.transpose(
-                    ops.scan(step, ([blank, blank], blank[:, :1]), steps)[1][-outputs:, :, 0]
-                )
+                forecasts = ops.scan(step, ([blank, blank], [blank, blank], blank[:, :1]), steps)[1]
+                return ops.transpose(forecasts[-outputs:, :, 0])
 
         inputs = [keras.Input(shape) for shape in shapes]
         return keras.Model(inputs, Feedback(self.dropout)(inputs))
 
     def run(self, weights: Sequence[np.ndarray], x: Arrays, adjust: Adjust | None = None) -> np.ndarray:
         left, rows = iter(weights), len(x[0])
-        cell, head, bias = lstm(left, rows), next(left)[:, 0], next(left)
+        lower, upper = lstm(left, rows), lstm(left, rows)
+        dense, dense_bias, head, bias = next(left).T, next(left)[:, None], next(left)[:, 0], next(left)
         steps = np.ascontiguousarray(np.concatenate([x[1].T[:, None], x[0].transpose(1, 2, 0)], axis=1))
         for seen in steps[: -self.horizon]:
-            cell(seen)
+            upper(lower(seen))
         forecasts = np.zeros((self.horizon, rows), np.float32)
         for lead, seen in enumerate(steps[-self.horizon :]):
             seen[0] = np.where(np.isnan(seen[0]), forecasts[lead - 1], seen[0])
-            forecast = head[: self.units] @ cell(seen) + head[self.units :] @ seen + bias
+            hidden = np.maximum(dense @ upper(lower(seen)) + dense_bias, 0)
+            forecast = head[: self.units] @ hidden + head[self.units :] @ seen + bias
             forecasts[lead] = adjust(lead, forecast) if adjust else forecast
         return forecasts.T

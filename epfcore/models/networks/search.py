@@ -1,37 +1,47 @@
-"""Grid search for a recursive LSTM's settings."""
+"""Grid search for a network's settings."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import pandas as pd
 
-from epfcore.models.networks.recursion import Recursion
-from epfcore.models.networks.training import Architecture, Lesson, Schedule, first_training
+from epfcore.models.networks.training import Architecture, Lesson, Network, Schedule, first_training
 
-_TRIAL_SHARE = 4
+UNITS, RATE, BATCH, DROPOUT = "Units", "Learning rate", "Batch", "Dropout"
+
+Settings = Mapping[str, Any]
+Grid = Mapping[str, Sequence[Any]]
+"""The values to try for each setting."""
 
 
-@dataclass(frozen=True)
-class Grid:
-    units: tuple[int, ...]
-    rates: tuple[float, ...]
-    batches: tuple[int, ...]
-    dropouts: tuple[float, ...]
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The settings with the least validation error, the network trained with them, and every trial."""
 
-    def search(self, schedule: Schedule, lesson: Lesson) -> tuple[Architecture, Schedule, pd.DataFrame]:
-        """The settings with the least validation error after a quarter of the training, and a table."""
-        settings = list(product(self.units, self.rates, self.batches, self.dropouts))
-        candidates = [
-            (Recursion(units, lesson.y.shape[1], dropout), replace(schedule, rate=rate, batch=batch))
-            for units, rate, batch, dropout in settings
-        ]
-        rounds = max(1, schedule.rounds // _TRIAL_SHARE)
-        trials = [
-            first_training(network, replace(plan, rounds=rounds), lesson) for network, plan in candidates
-        ]
-        table = pd.DataFrame(settings, columns=["Units", "Learning rate", "Batch", "Dropout"])
-        table["Validation error"] = [trial.curve["validation"].min() for trial in trials]
-        best = int(table["Validation error"].argmin())
-        return *candidates[best], table.assign(Chosen=table.index == best)
+    settings: Settings
+    schedule: Schedule
+    network: Network
+    table: pd.DataFrame
+
+
+def grid_search(
+    grid: Grid, make: Callable[[Settings], tuple[Architecture, Schedule]], lesson: Lesson, most_rounds: int
+) -> Found:
+    """Each combination is trained for up to `most_rounds`; the winner again, if its schedule is longer."""
+    trials = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    networks = [
+        first_training(architecture, replace(schedule, rounds=min(schedule.rounds, most_rounds)), lesson)
+        for architecture, schedule in map(make, trials)
+    ]
+    errors = pd.Series([network.curve["validation"].min() for network in networks])
+    best = int(errors.argmin())
+    architecture, schedule = make(trials[best])
+    network = (
+        first_training(architecture, schedule, lesson) if schedule.rounds > most_rounds else networks[best]
+    )
+    table = pd.DataFrame(trials).assign(**{"Validation error": errors, "Chosen": errors.index == best})
+    return Found(trials[best], schedule, network, table)

@@ -180,6 +180,13 @@ def train(
     return network
 
 
+def _error(network: Network, x: Arrays, y: np.ndarray) -> float:
+    """Infinite for a network that a search's highest rate has blown up."""
+    with np.errstate(all="ignore"):
+        error = float(np.abs(network(x) - y).mean())
+    return np.inf if np.isnan(error) else error
+
+
 def first_training(architecture: Architecture, schedule: Schedule, lesson: Lesson) -> Network:
     """The network at its lowest validation error, with its learning curve."""
     shapes, outputs = tuple(part.shape[1:] for part in lesson.x), lesson.y.shape[1]
@@ -194,7 +201,7 @@ def first_training(architecture: Architecture, schedule: Schedule, lesson: Lesso
     curve: list[tuple[float, float, float]] = []
     for network, error in lesson.rounds(best, schedule, _rates(schedule.rate, schedule.rounds), count):
         epoch = (len(curve) + 1) * ROUND * schedule.batch / count
-        curve.append((epoch, error, float(np.abs(network(x) - y).mean())))
+        curve.append((epoch, error, _error(network, x, y)))
         since_best = len(curve) - 1 - int(np.argmin([row[2] for row in curve]))
         best = best if since_best else network
         if since_best >= schedule.patience:
