@@ -6,55 +6,61 @@ from collections.abc import Callable, Iterable
 
 import pandas as pd
 
-from epfcore.charts.explain import effects, paths, sensitivity, why
+from epfcore.charts.explain import dependence, effects, paths, sensitivity, why
 from epfcore.charts.explain.importance import importance_panels, parts_panel
 from epfcore.charts.explain.rules import rule_panels
-from epfcore.charts.explain.subject import Subject, overall
+from epfcore.charts.explain.slopes import slope_panels
+from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.explain.rankings import shares
-from epfcore.explain.shapley import explain_overall, explain_parts, importance
+from epfcore.explain.shapley import explain_overall, importance
 from epfcore.progress import Progress, silent, within
 
 SECTIONS = {
-    "why": "Why this forecast",
-    "importance": "What the model relies on",
-    "effects": "How its inputs move the forecast",
-    "rules": "The model as simple rules",
-    "sensitivity": "Cross-checks on what matters",
-    "paths": "Path model",
+    "why": "Why this forecast (SHAP)",
+    "importance": "What the model relies on (SHAP)",
+    "effects": "How drivers move the forecast (PD, ICE, ALE)",
+    "slopes": "Sensitivities",
+    "rules": "Simple rules (surrogate tree)",
+    "sensitivity": "Cross-checks (Morris, permutation, H)",
+    "paths": "Path model (SEM)",
 }
 
 
 def _why(subject: Subject, progress: Progress) -> list[Panel]:
-    first = [
-        why.by_group(subject, within(progress, 0, 0.4)),
-        why.whole_day(subject, within(progress, 0.4, 1)),
-    ]
-    return [*first, why.by_input(subject), *why.by_step(subject)]
+    makers = why.makers(subject)
+    made = (
+        make(subject, within(progress, n / len(makers), (n + 1) / len(makers)))
+        for n, make in enumerate(makers)
+    )
+    return [panel for panel in made if panel]
 
 
 def _importance(subject: Subject, progress: Progress) -> list[Panel]:
     panels = importance_panels(subject, within(progress, 0, 0.5))
-    parts = explain_parts(subject.overall, progress=within(progress, 0.5, 1))
-    return [*panels, parts_panel(subject, parts)] if parts else panels
+    return [*panels, parts_panel(subject, within(progress, 0.5, 1))] if subject.parts else panels
 
 
 def _effects(subject: Subject, progress: Progress) -> list[Panel]:
-    """One input in full, and the average effect of two more."""
-    first, *others = effects.telling_inputs(subject, within(progress, 0, 0.5))[:3]
-    panels = effects.effect_panels(subject, first, (*others, first)[0], within(progress, 0.5, 1))
+    """One driver in full, and the average effect of two more."""
+    first, *others = effects.telling_inputs(subject, within(progress, 0, 0.2))[:3]
+    panels = effects.effect_panels(subject, first, within(progress, 0.2, 0.6))
+    second = (*others, first)[0]
+    panels += [dependence.dependence(subject, first, second), dependence.together(subject, first, second)]
+    progress(0.8, "Varying further drivers")
     return [*panels, *(effects.average(subject, index) for index in others)]
 
 
 def _sensitivity(subject: Subject, progress: Progress) -> list[Panel]:
-    return [
+    panels = [
         *sensitivity.ranking_panels(subject, within(progress, 0, 0.6)),
         *sensitivity.morris_panels(subject),
         *sensitivity.permutation_panels(subject),
         *sensitivity.interaction_panels(subject, within(progress, 0.6, 1)),
     ]
+    return list({panel.title: panel for panel in panels}.values())  # a missing driver is named once
 
 
 def _paths(subject: Subject, progress: Progress) -> list[Panel]:
@@ -67,6 +73,7 @@ _MAKERS: dict[str, Callable[[Subject, Progress], list[Panel]]] = {
     "why": _why,
     "importance": _importance,
     "effects": _effects,
+    "slopes": slope_panels,
     "rules": rule_panels,
     "sensitivity": _sensitivity,
     "paths": _paths,
@@ -90,5 +97,5 @@ def explanation_sections(
 
 
 def main_drivers(replay: Replay, progress: Progress = silent) -> pd.Series:
-    """Each group's share of the mean size of the Shapley values, largest first."""
-    return shares(importance(explain_overall(overall(replay), progress=progress).by_group))
+    """Each driver's share of the mean size of the Shapley values, largest first."""
+    return shares(importance(explain_overall(Subject.featured(replay).overall, progress=progress).by_group))

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from epfcore.checks.limits import Limit, Limits
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.rolling import Fits, inputs_of, roll
 from epfcore.features.inputs import Inputs
 from epfcore.market import Horizon, Market, Timeline
-from epfcore.models.base import Tables
+from epfcore.models.base import Fit, Tables
 from epfcore.models.explainable import Explainable
 from epfcore.models.flatten import Evidence, explainable
 from epfcore.progress import Progress, silent
@@ -36,7 +37,8 @@ def missing_drivers(market: Market, horizon: Horizon) -> list[str]:
 class Replay:
     def __init__(self, market: Market, fits: Fits) -> None:
         self.market, self.fits = market, fits
-        self._line = self._timeline(market)
+        self.line = self._timeline(market)
+        self._known_limits: dict[tuple[Limit, Limit], Limits] = {}
 
     def _timeline(self, market: Market) -> Timeline:
         """The market on the track that the fits count on."""
@@ -46,7 +48,7 @@ class Replay:
 
     def _row(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
         """The forecast that covers `time`: the one from `origin`, or else the latest."""
-        line, stamp = self._line, self.market.locate(time)
+        line, stamp = self.line, self.market.locate(time)
         real = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
         place, start = line.place[real]
         if real.min() >= 0 and start >= line.next_origin and not self.fits.plan.as_published:
@@ -63,9 +65,14 @@ class Replay:
             )
         return int(made[shown][-1])
 
+    def origin_of(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
+        """That forecast's origin, as a position on the track."""
+        row = self._row(time, origin)  # it may add tomorrow's
+        return int(self.fits.origins[row])
+
     def _evidence(self, rows: np.ndarray, origin: int, most: int | None = None) -> Evidence:
         """The intervals of `rows`, or a sample of `most`, with the fit in force at `origin` and its past."""
-        fits, line, rng = self.fits, self._line, np.random.default_rng(self.fits.plan.seed)
+        fits, line, rng = self.fits, self.line, np.random.default_rng(self.fits.plan.seed)
         assert fits.inputs is not None
         fit = fits.fit_at(origin)
         row, lead, real = line.intervals(fits.origins[rows])
@@ -91,7 +98,28 @@ class Replay:
             fit.complete(fits.inputs.origins(past)).intervals(past_row, past_lead),
             line.times[real],
             actual,
+            self._limits[np.array([origin])].clip,
         )
+
+    @property
+    def _limits(self) -> Limits:
+        """For every position of the track."""
+        if (chosen := (self.fits.plan.floor, self.fits.plan.cap)) not in self._known_limits:
+            self._known_limits[chosen] = self.fits.limits(self.line, np.arange(self.line.next_origin + 1))
+        return self._known_limits[chosen]
+
+    def forecast_by(self, fit: Fit, part: str, inputs: Inputs, origins: np.ndarray) -> np.ndarray:
+        """(origins, leads) by a fit, within the price's floor and cap, or by its part at a path."""
+        forecast = fit.walk()[part].predict(fit.complete(inputs))
+        return forecast if part else self._limits[origins].clip(forecast)
+
+    def stored(self, origins: np.ndarray, part: str = "") -> np.ndarray:
+        """The forecasts that were made from `origins`, as (origins, leads); NaN where none was."""
+        rows = np.minimum(np.searchsorted(self.fits.origins, origins), len(self.fits.origins) - 1)
+        found = np.where(
+            (self.fits.origins[rows] == origins)[:, None], self.fits.forecasts[part][rows], np.nan
+        )
+        return found if part else self._limits[origins].clip(found)
 
     def at(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> Explainable:
         """All intervals of the forecast that covers `time`, by the fit that made it."""
@@ -118,7 +146,7 @@ class Replay:
         row = self._row(time, origin)
         origins, line = self.fits.origins[[row]], self._timeline(changed)
         fit = self.fits.fit_at(int(origins[0]))
-        forecast = fit.walk()[part].predict(fit.complete(inputs_of(self.fits.model, line.history(origins))))
+        forecast = self.forecast_by(fit, part, inputs_of(self.fits.model, line.history(origins)), origins)
         _, lead, real = line.intervals(origins)
         return pd.Series(forecast[0, lead], index=line.times[real], name="forecast")
 
@@ -131,7 +159,7 @@ class Replay:
         return {title: table for fit in whole.walk().values() for title, table in fit.details(inputs).items()}
 
     def _reach_tomorrow(self, progress: Progress, anew: bool = False) -> None:
-        line, schedule = self._line, self.fits.schedule
+        line, schedule = self.line, self.fits.schedule
         if anew or self.fits.origins[-1] != line.next_origin:
             # After a long pause, only the stretch that calibrates the intervals is forecast.
             skip_to = line.next_origin - 2 * (schedule.test - schedule.first)
@@ -147,20 +175,20 @@ class Replay:
     def lacking(self) -> list[str]:
         """The drivers that this model needs for the next horizon, and the market does not have for it."""
         used = {item.group for item in self.fits.fits[-1][1].uses}
-        missing = missing_drivers(self.market, self._line.horizon)
+        missing = missing_drivers(self.market, self.line.horizon)
         return [column for column in missing if self.market.label(column) in used]
 
     def tomorrow(self, progress: Progress = silent) -> pd.DataFrame:
         """The horizon after the last price: time, forecast and the quantiles."""
         self._require_live()
         if missing := [self.market.label(column) for column in self.lacking()]:
-            first = self.market.step.format(next_times(self.market, self._line.horizon)[0])
+            first = self.market.step.format(next_times(self.market, self.line.horizon)[0])
             raise SpotlensError(
                 f"The forecast from {first} needs {', '.join(missing)}, which the data lacks for that time. "
                 "Add those values, or forecast without them."
             )
         self._reach_tomorrow(progress)
-        table = self.fits.table(self._line, np.array([len(self.fits.origins) - 1]))
+        table = self.fits.table(self.line, np.array([len(self.fits.origins) - 1]))
         return table.drop(columns=["origin", "actual"])
 
     def extended(self, newer: Market, progress: Progress = silent) -> Replay:

@@ -9,30 +9,32 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from epfcore.explain.effects import readings
+from epfcore.explain.effects import accumulated, readings, tried
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import affordable, population, some
+from epfcore.explain.sampling import affordable, calm, some
 from epfcore.models.explainable import Explainable
 
 _BINS = 24
 
 
+def _edges(model: Explainable, index: int, values: np.ndarray) -> np.ndarray:
+    if len(seen := np.unique(values)) <= _BINS:
+        return seen
+    tail = 0.0 if model.inputs[index].levels else 0.01
+    return np.unique(np.quantile(values, np.linspace(tail, 1 - tail, _BINS), method="inverted_cdf"))
+
+
 @remembered
 def ale(model: Explainable, index: int, /) -> pd.Series:
     """The effect at each bin's edge, which averages to zero over the data."""
-    everything = readings(model, index)
-    edges = np.unique(everything)
-    chosen = np.arange(len(everything))
-    if len(edges) > _BINS:
-        tail = 0.0 if model.inputs[index].levels else 0.01
-        edges = np.unique(np.quantile(everything, np.linspace(tail, 1 - tail, _BINS), method="inverted_cdf"))
-        chosen = chosen[(everything >= edges[0]) & (everything <= edges[-1])]
-    if len(edges) < 2:
-        return pd.Series(0.0, edges)
-    chosen = some(chosen, affordable(model, 0.5, 2, 2 * _BINS, 2000))
-    rows, values = population(model)[chosen], everything[chosen]
-    bins = np.maximum(np.searchsorted(edges, values), 1) - 1
-    low, high = (model.predict(model.with_value(rows, index, edges[bins + end])) for end in (0, 1))
-    rises = np.bincount(bins, high - low, len(edges) - 1) / np.bincount(bins, None, len(edges) - 1).clip(1)
-    effect = np.append(0, rises.cumsum())
-    return pd.Series(effect - np.interp(values, edges, effect).mean(), edges)
+    rows, edges = calm(model), _edges(model, index, readings(model, index))
+    steps = _edges(model, index, levels := model.levels(rows, index))
+    if len(steps) < 2:
+        return pd.Series(0.0, edges[:1])
+    rows = rows[(levels >= steps[0]) & (levels <= steps[-1])]
+    rows = some(rows, affordable(model, 1, 5, 2 * _BINS, 2000))
+    bins = np.maximum(np.searchsorted(steps, model.levels(rows, index)), 1) - 1
+    x, y = tried(model, rows, index, np.column_stack([steps[bins], steps[bins + 1]]))
+    edges = np.unique(np.clip(edges, x.min(), x.max()))
+    effect = accumulated(x, y, edges)[0]
+    return pd.Series(effect - np.interp(model.readings(rows, index), edges, effect).mean(), edges)

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epfcore.explain.by_driver import ByDriver
+from epfcore.explain.contrast import contrast
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import Convergence, affordable, groups
-from epfcore.explain.walks import Game, Walks
+from epfcore.explain.sampling import Convergence
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
-REFIT = "Refitting in between"
+OLDER, REFIT = "Older prices", "Refitting in between"
+_SECONDS = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,7 @@ class Difference:
     this: pd.Series
     other: pd.Series
     by_group: pd.DataFrame
-    convergence: Convergence
+    convergence: Convergence | None
 
 
 def _pairs(this: pd.DatetimeIndex, other: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarray]:
@@ -35,21 +37,32 @@ def _pairs(this: pd.DatetimeIndex, other: pd.DatetimeIndex) -> tuple[np.ndarray,
     return mine, same[mine].argmax(axis=1)
 
 
+def _with_their_inputs(
+    this: Explainable, other: Explainable, mine: np.ndarray, theirs: np.ndarray
+) -> np.ndarray:
+    """An input that only this fit reads stays as it is."""
+    rows = this.rows[mine]
+    for index, item in enumerate(this.inputs):
+        if item in other.inputs:
+            rows[:, this.owner == index] = other.rows[theirs][:, other.owner == other.inputs.index(item)]
+    return rows
+
+
 @remembered
 def difference(this: Explainable, other: Explainable, /, *, progress: Progress = silent) -> Difference:
     """Both days' inputs go through `this` fit. What that leaves over is due to the fits not being one."""
     mine, theirs = _pairs(this.times, other.times)
-    rows, before = this.rows[mine], other.predict(other.rows[theirs])
-    pool = rows.copy()
-    for index, item in enumerate(this.inputs):
-        if item in other.inputs:
-            pool[:, this.owner == index] = other.rows[theirs][:, other.owner == other.inputs.index(item)]
-    game = Game(this, rows, this.predict(rows), pool, this.predict(pool), np.arange(len(rows))[:, None])
-    names = list(groups(this))
-    most = affordable(this, 1.2, 2 * len(rows) * len(names), 2, 64)
-    values, convergence = Walks(game, by_group=True).run(most, progress)
-    table = pd.DataFrame(values, this.times[mine], names)
-    if (refit := game.pool_forecasts - before).any():
+    now, before = this.made(this.rows)[this.cells][mine], other.made(other.rows)[other.cells][theirs]
+    if isinstance(this, ByDriver):
+        table, convergence = contrast(this, this.rows, this.lent(this.rows, other.rows), _SECONDS, progress)
+        table = table.iloc[this.cells[1][mine]]
+        by_this_fit = this.forecasts(this.by_fit_of(other.rows, this.rows))[other.cells][theirs]
+        table = table.assign(**{OLDER: now - table.sum(axis=1).to_numpy() - by_this_fit})
+    else:
+        references = _with_their_inputs(this, other, mine, theirs)
+        table, convergence = contrast(this, this.rows[mine], references, _SECONDS, progress)
+    table = table.set_axis(this.times[mine])
+    refit = now - before - table.sum(axis=1).to_numpy()
+    if np.abs(refit).max() > 1e-5 * (1 + np.abs(now).max()):  # rounding is no refit
         table[REFIT] = refit
-    now = pd.Series(game.forecasts, table.index)
-    return Difference(now, pd.Series(before, other.times[theirs]), table, convergence)
+    return Difference(pd.Series(now, table.index), pd.Series(before, other.times[theirs]), table, convergence)

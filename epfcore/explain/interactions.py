@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import Convergence, Draws, affordable, population, until_stable
+from epfcore.explain.sampling import Convergence, Draws, affordable, calm, donors, enough, until_stable
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
 THRESHOLD = 0.10
-_PAIRED, _SECONDS = 6, 4
+_PAIRED, _SECONDS = 6, 3.5
 Players = tuple[int, ...]
 """Indices of inputs."""
 
@@ -30,54 +30,54 @@ class Interactions:
     convergence: Convergence
 
 
-def _spread(values: np.ndarray) -> float:
-    """The standard deviation within blocks."""
-    return float(np.sqrt(values.var(axis=1, ddof=1).mean()))
-
-
-def _strength(whole: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
-    size = _spread(whole - first - second)
-    floor = 1e-4 * float(np.abs(whole).mean()) + 1e-12  # rounding is not an interaction
-    return min(size / max(_spread(whole), floor), 1.0), size
-
-
-def _tables(crossed: dict[Players, np.ndarray], names: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """In each block, [a, b] is the forecast with those inputs from row a and the others from row b."""
-    own = {inputs: prices.mean(axis=2) for inputs, prices in crossed.items()}
-    overall = {
-        names[inputs[0]]: _strength(prices.diagonal(axis1=1, axis2=2), own[inputs], prices.mean(axis=1))
-        for inputs, prices in crossed.items()
-        if len(inputs) == 1
-    }
-    pairs = [inputs for inputs in crossed if len(inputs) == 2]
-    paired = [(names[i], names[j], *_strength(own[i, j], own[i,], own[j,])) for i, j in pairs]
-    return pd.DataFrame(overall, ["h", "size"]).T, pd.DataFrame(
-        paired, columns=["first", "second", "h", "size"]
-    )
+def _strengths(crossings: np.ndarray, scales: np.ndarray, floor: float) -> np.ndarray:
+    """h and size, from double differences of (samples, players, width) and the spreads they are shares of."""
+    sizes = np.sqrt((crossings**2).mean(axis=(0, 2)) / 4)
+    return np.column_stack([np.minimum(sizes / np.maximum(scales, floor), 1.0), sizes])
 
 
 @remembered
 def interactions(model: Explainable, chosen: Players, /, *, progress: Progress = silent) -> Interactions:
     """H of the `chosen` inputs, and of each pair among the first six.
 
-    Crossing all rows with each other costs their number squared, so they are crossed in small blocks, which
-    lets the same budget cover many more of them.
+    Two rows lend each other inputs. Where an input's effect is the same in both, it does not interact; a
+    quarter of the mean squared difference estimates the numerator of H² (Liu and Owen, 2006). That takes a
+    few forecasts for each row, where crossing all rows with each other takes as many as there are rows.
     """
-    players = [*((index,) for index in chosen), *combinations(chosen[:_PAIRED], 2)]
-    rows, rng, names = population(model), np.random.default_rng(0), [item.name for item in model.inputs]
-    size = min(int(affordable(model, _SECONDS, 16 * len(players), 4**2, 16**2) ** 0.5), len(rows))
-    most = affordable(model, _SECONDS, size**2 * len(players), 2, 64)
-
-    taken = np.array([np.isin(model.owner, inputs) for inputs in players])
+    count, pairs = len(chosen), list(combinations(range(min(len(chosen), _PAIRED)), 2))
+    first, second = np.array(pairs, int).reshape(-1, 2).T
+    alone = np.array([model.owner == index for index in chosen])
+    lent = np.vstack([np.zeros_like(alone[:1]), alone, alone[first] | alone[second]])
+    rows, rng, each = calm(model), np.random.default_rng(0), len(lent) + 1 + count
+    most = affordable(model, _SECONDS, each, 2, 2000)
 
     def draw(numbers: np.ndarray) -> np.ndarray:
-        blocks = rows[np.array([rng.choice(len(rows), size, replace=False) for _ in numbers])]
-        mixed = np.where(taken[:, None, None], blocks[:, None, :, None], blocks[:, None, None])
-        return model.predict(mixed.reshape(-1, rows.shape[1])).reshape(mixed.shape[:-1])
+        drawn = rows[rng.integers(len(rows), size=len(numbers))]
+        a, b = drawn[:, None], donors(model, drawn, rng)[:, None]
+        mixed = np.concatenate([np.where(lent, b, a), np.where(lent[: 1 + count], a, b)], axis=1)
+        return model.forecasts(mixed.reshape(-1, rows.shape[1])).reshape(len(numbers), each, -1)
 
-    def estimate(count: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return _tables(dict(zip(players, draws.first(count).swapaxes(0, 1), strict=True)), names)
+    def estimate(samples: int) -> tuple[np.ndarray, np.ndarray]:
+        prices = draws.first(samples)
+        of_a, of_b = prices[:, : len(lent)], prices[:, len(lent) :]
+        singly, jointly = np.split(of_a[:, 1:] - of_a[:, :1], [count], axis=1)
+        floor = 1e-4 * float(np.abs(prices).mean()) + 1e-12  # rounding is not an interaction
+        whole = np.sqrt(((of_a[:, 0] - of_b[:, 0]) ** 2).mean() / 2)
+        of_pair = np.sqrt((jointly**2).mean(axis=(0, 2)) / 2)
+        return (
+            _strengths(singly + of_b[:, 1:] - of_b[:, :1], whole, floor),
+            _strengths(jointly - singly[:, first] - singly[:, second], of_pair, floor),
+        )
 
-    draws = Draws(draw, most, size**2 * len(players), progress, "Crossing inputs with each other")
-    tables, convergence = until_stable(estimate, lambda found: found[0]["h"].sum(), most, THRESHOLD)
-    return Interactions(*tables, replace(convergence, samples=convergence.samples * size))
+    draws = Draws(draw, most, each, progress, "Crossing inputs with each other")
+    (overall, paired), convergence = until_stable(
+        estimate, lambda found: found[0][:, 0].sum(), most, THRESHOLD, enough(model)
+    )
+    names = np.array([model.inputs[index].name for index in chosen], dtype=object)
+    return Interactions(
+        pd.DataFrame(overall, names, ["h", "size"]),
+        pd.DataFrame(
+            {"first": names[first], "second": names[second], "h": paired[:, 0], "size": paired[:, 1]}
+        ),
+        replace(convergence, samples=2 * convergence.samples * model.width),
+    )

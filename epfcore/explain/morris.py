@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from epfcore.explain.convergence import traced
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import Convergence, Draws, affordable, population
+from epfcore.explain.sampling import Convergence, Draws, affordable, calm, enough, until_stable
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
@@ -26,7 +25,7 @@ class Morris:
 
 def ranges(model: Explainable) -> np.ndarray:
     """Each input's low and high: the middle 95% of a number, lest a spike set it, and all of a category."""
-    values = model.values(population(model)).to_numpy()
+    values = model.values(calm(model)).to_numpy()
     category = [bool(item.levels) for item in model.inputs]
     return np.where(
         category, np.quantile(values, [0, 1], axis=0), np.quantile(values, [0.025, 0.975], axis=0)
@@ -48,26 +47,34 @@ def _summary(effects: np.ndarray) -> pd.DataFrame:
 
 @remembered
 def morris(model: Explainable, /, *, progress: Progress = silent) -> Morris:
-    size, rows, (low, high) = len(model.inputs), population(model), ranges(model)
-    most = affordable(model, 1.5, size + 1, 2, min(400, 8_000_000 // size**2))
+    size, rows, (low, high) = len(model.inputs), calm(model), ranges(model)
+    most = affordable(model, 1, size + 1, 2, min(400, 8_000_000 // size**2))
     progress(0, "Laying out Morris's trajectories")
     paths = trajectories(size, most)
-    # A curve is moved as a whole, and takes its shape from a real row.
+    # Each trajectory starts from a real row, which gives curves their shape, and stays within its reach.
     real = rows[np.random.default_rng(0).integers(len(rows), size=most)]
-    shapes = real - model.values(real).to_numpy()[:, model.owner]
+    own, reach = np.clip(model.values(real).to_numpy(), low, high), [model.reach(n) for n in range(size)]
+    start = np.maximum(own - reach, low)
+    span = np.minimum(own + reach, high) - start
+    to_whole_range = np.divide(high - low, span, out=np.ones_like(span), where=span > 0)
     category = [bool(item.levels) for item in model.inputs]
 
     def draw(numbers: np.ndarray) -> np.ndarray:
-        values = low + paths[numbers] * (high - low)
-        points = np.where(category, np.rint(values), values)[..., model.owner] + shapes[numbers, None]
-        prices = model.predict(points.reshape(-1, points.shape[2])).reshape(len(numbers), -1)
+        values = (start[numbers, None] + paths[numbers] * span[numbers, None]).reshape(-1, size)
+        points = model.with_values(
+            real[numbers].repeat(size + 1, axis=0), np.where(category, np.rint(values), values)
+        )
+        prices = model.predict(points).reshape(len(numbers), -1)
         moves = np.diff(paths[numbers], axis=1)
         moves = np.where(np.abs(moves) > 1e-9, moves, 0)
-        return np.einsum("ts,tsi->ti", np.diff(prices), moves) / (moves**2).sum(axis=1)
+        effects = np.einsum("ts,tsi->ti", np.diff(prices), moves) / (moves**2).sum(axis=1)
+        return effects * to_whole_range[numbers]
 
     def totals(table: pd.DataFrame) -> np.ndarray:
         return table[["mu_star", "sigma"]].sum().to_numpy()
 
     draws = Draws(draw, most, size + 1, progress, "Moving one input at a time")
-    table, convergence = traced(lambda count: _summary(draws.first(count)), totals, most, THRESHOLD)
+    table, convergence = until_stable(
+        lambda count: _summary(draws.first(count)), totals, most, THRESHOLD, enough(model, size + 1)
+    )
     return Morris(table.set_axis([item.name for item in model.inputs]), convergence)

@@ -8,14 +8,22 @@ import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
-from epfcore.explain.convergence import traced
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import BATCH, Convergence, Draws, affordable, groups, population
+from epfcore.explain.sampling import (
+    BATCH,
+    Convergence,
+    Draws,
+    affordable,
+    donors,
+    enough,
+    groups,
+    until_stable,
+)
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
 THRESHOLD = 0.10
-_REPEATS, _SECONDS = 16, 3
+_REPEATS, _SECONDS = 16, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,24 +34,22 @@ class Permutation:
     """The same, with all of a group's inputs shuffled together."""
     mae: float
     convergence: Convergence
+    forecasts: int
 
 
 @remembered
 def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permutation:
     """Each repeat takes fresh forecasts, so that a small budget still covers the whole period."""
-    known, donors, rng = (
-        np.flatnonzero(np.isfinite(model.actual)),
-        population(model),
-        np.random.default_rng(0),
-    )
+    known, rng = np.flatnonzero(np.isfinite(model.outcomes).any(axis=1)), np.random.default_rng(0)
     if not len(known):
         raise SpotlensError(
             "These forecasts have no outcome yet to score a shuffle by. Test a longer period."
         )
-    members, size = groups(model), len(model.inputs)
-    players = [np.empty(0, int), *np.arange(size)[:, None], *members.values()]
+    members = {name: tuple(inputs) for name, inputs in groups(model).items()}
+    singles = {item.name: (index,) for index, item in enumerate(model.inputs)}
+    players = list(dict.fromkeys([(), *singles.values(), *members.values()]))
     shuffled = np.array([np.isin(model.owner, inputs) for inputs in players])
-    count = min(affordable(model, _SECONDS, _REPEATS * len(players), 4, 250), len(known))
+    count = min(affordable(model, _SECONDS, _REPEATS * len(players), 2, 250), len(known))
     most = affordable(model, _SECONDS, count * len(players), 2, _REPEATS)
     turns = rng.permutation(known)
 
@@ -51,10 +57,10 @@ def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permut
         chosen = turns[(numbers[:, None] * count + np.arange(count)).ravel() % len(turns)]
         errors = []
         for at in np.array_split(chosen, -(-len(chosen) * len(players) // BATCH)):
-            given = donors[rng.integers(len(donors), size=len(at))]
+            given = donors(model, model.rows[at], rng)
             mixed = np.where(shuffled, given[:, None], model.rows[at, None])
-            prices = model.predict(mixed.reshape(-1, mixed.shape[2])).reshape(len(at), -1)
-            errors.append(np.abs(prices - model.actual[at, None]))
+            prices = model.forecasts(mixed.reshape(-1, mixed.shape[2])).reshape(len(at), len(players), -1)
+            errors.append(np.nanmean(np.abs(prices - model.outcomes[at, None]), axis=2))
         return np.concatenate(errors).reshape(len(numbers), count, -1)
 
     def totals(errors: np.ndarray) -> float:
@@ -62,10 +68,12 @@ def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permut
         return np.abs(means - means[0]).sum()
 
     draws = Draws(draw, most, count * len(players), progress, "Shuffling each input")
-    errors, convergence = traced(draws.first, totals, most, THRESHOLD)
-    rises = (errors[..., 1:] - errors[..., :1]).reshape(-1, len(players) - 1)
+    errors, convergence = until_stable(draws.first, totals, most, THRESHOLD, enough(model, count))
+    rises = (errors - errors[..., :1]).reshape(-1, len(players))
     table = pd.DataFrame({"rise": rises.mean(axis=0), "error": rises.std(axis=0) / np.sqrt(len(rises))})
-    by_input = table[:size].set_axis([item.name for item in model.inputs])
-    return Permutation(
-        by_input, table[size:].set_axis(list(members)), float(errors[..., 0].mean()), convergence
+    by_input, by_group = (
+        table.iloc[[players.index(inputs) for inputs in named.values()]].set_axis(list(named))
+        for named in (singles, members)
     )
+    forecasts = min(len(rises), len(known)) * model.width
+    return Permutation(by_input, by_group, float(errors[..., 0].mean()), convergence, forecasts)

@@ -30,7 +30,7 @@ def shares(scores: pd.Series) -> pd.Series:
 
 
 def _table(shapley: pd.Series, moved: pd.Series, shuffled: pd.Series) -> pd.DataFrame:
-    table = pd.DataFrame({"Shapley": shapley, "Morris": moved, "Permutation": shuffled}).apply(shares)
+    table = pd.DataFrame({"SHAP": shapley, "Morris": moved, "Permutation": shuffled}).apply(shares)
     return table.loc[table.mean(axis=1).sort_values(ascending=False, kind="stable").index]
 
 
@@ -43,7 +43,7 @@ def rankings(model: Explainable, progress: Progress = silent) -> Rankings:
     return Rankings(
         _table(importance(shapley.by_input), mu_star, shuffled.by_input["rise"]),
         _table(importance(shapley.by_group), moved_groups, shuffled.by_group["rise"]),
-        {"Shapley": shapley.convergence, "Morris": moved.convergence, "Permutation": shuffled.convergence},
+        {"SHAP": shapley.convergence, "Morris": moved.convergence, "Permutation": shuffled.convergence},
     )
 
 

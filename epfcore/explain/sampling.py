@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 
+from epfcore.explain.memory import remembered
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress
 
 T = TypeVar("T")
-BATCH = 8192
+BATCH, _ENOUGH = 8192, 500
 SPEED = 1e6
 """How much of a model's `cost` a second pays for."""
-_FEW_ROWS = 200
+_FEW_ROWS, _FEW_DAYS, _FENCE = 200, 40, 5
 
 
 def affordable(model: Explainable, seconds: float, each: float, least: int, most: int) -> int:
@@ -26,9 +28,40 @@ def affordable(model: Explainable, seconds: float, each: float, least: int, most
     return int(np.clip(seconds * SPEED / model.cost // max(each, 1), least, most))
 
 
+def enough(model: Explainable, rows_each: int = 1) -> int:
+    """How many samples, of so many rows each, give a view of the whole model enough forecasts."""
+    return -(-_ENOUGH // (model.width * rows_each))
+
+
 def population(model: Explainable) -> np.ndarray:
     """The rows to study, oldest first. Too few forecasts are helped out by the rows trained on."""
-    return model.rows if len(model.rows) >= _FEW_ROWS else np.concatenate([model.background, model.rows])
+    enough = len(model.rows) >= max(_FEW_ROWS // model.width, _FEW_DAYS)
+    return model.rows if enough else np.concatenate([model.background, model.rows])
+
+
+def no_spike(forecasts: np.ndarray) -> np.ndarray:
+    """Which forecasts lie within five interquartile ranges of the quartiles, along the last axis."""
+    low, high = np.quantile(forecasts, [0.25, 0.75], axis=-1, keepdims=True)
+    room = np.where(high > low, _FENCE * (high - low), np.inf)
+    return (forecasts >= low - room) & (forecasts <= high + room)
+
+
+@remembered
+def calm(model: Explainable, /) -> np.ndarray:
+    """The `population` without the rare forecasts of a spike, one of which would move any average."""
+    rows = population(model)
+    return rows[no_spike(model.made(rows).mean(axis=1))]
+
+
+def donors(model: Explainable, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """For each row, a `calm` one drawn at random to lend it inputs."""
+    pool = calm(model)
+    drawn = pool[rng.integers(len(pool), size=len(rows))]
+    found = model.alike(rows, drawn)
+    if found is not drawn:  # a stand-in may be a spike; then the row keeps its own
+        usual, made = (model.made(some).mean(axis=1) for some in (pool, found))
+        found = np.where(((made < usual.min()) | (made > usual.max()))[:, None], rows, found)
+    return found
 
 
 def some(rows: np.ndarray, count: int) -> np.ndarray:
@@ -52,25 +85,40 @@ class Convergence:
     change: float
     """The larger relative change of the total over the last two doublings of the sample."""
     threshold: float
+    path: tuple[tuple[int, float], ...] = ()
+    """Sample sizes, each with the total's relative change since half that size."""
 
 
 def until_stable(
-    estimate: Callable[[int], T], totals: Callable[[T], np.ndarray | float], most: int, threshold: float
+    estimate: Callable[[int], T],
+    totals: Callable[[T], np.ndarray | float],
+    most: int,
+    threshold: float,
+    least: int = 0,
 ) -> tuple[T, Convergence]:
     """Double the sample until the estimate's totals stay within `threshold`, or `most` is reached.
 
-    This is the rule of Beltrán et al. (2022), with "stay" read as two doublings in a row.
+    This is the rule of Beltrán et al. (2022), with "stay" read as two doublings in a row. It does not
+    stop before `least`.
     """
-    seen: list[np.ndarray] = []
+    seen: dict[int, np.ndarray] = {}
+
+    def path() -> tuple[tuple[int, float], ...]:
+        floor = max(1e-3 * float(np.abs(seen[max(seen)]).max()), 1e-9)
+        return tuple(
+            (later, float(np.max(np.abs(seen[later] - seen[earlier]) / np.maximum(seen[earlier], floor))))
+            for earlier, later in pairwise(sorted(seen))
+        )
+
     for count in sorted({-(-most // share) for share in (8, 4, 2, 1)}):
         result = estimate(count)
-        seen.append(np.asarray(totals(result)))
-        last = np.array(seen[-3:])
-        floor = max(1e-3 * float(np.abs(last).max()), 1e-9)
-        change = float(np.max(np.abs(np.diff(last, axis=0)) / np.maximum(last[:-1], floor), initial=0))
-        if met := len(seen) >= 3 and change < threshold:
+        seen[count] = np.asarray(totals(result))
+        change = max((change for _, change in path()[-2:]), default=0.0)
+        if (met := len(seen) >= 3 and change < threshold) and count >= least:
             break
-    return result, Convergence(met, count, change, threshold)
+    while (smaller := -(-min(seen) // 2)) > 1:  # costs no new sample, and shows the way that it settled
+        seen[smaller] = np.asarray(totals(estimate(smaller)))
+    return result, Convergence(met, count, change, threshold, path())
 
 
 class Draws:

@@ -12,12 +12,15 @@ from epfcore.errors import SpotlensError
 from epfcore.explain.memory import remembered
 from epfcore.explain.sem_fit import SemFit, fit_sem
 from epfcore.explain.sem_syntax import identifiers, parse, write
+from epfcore.explain.shapley import linear_weights
 from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
 
 LAGGED, DRIVERS, OTHER = FACTORS = ("Lagged", "Drivers", "Other")
 OUTCOME = "Outcome"
-FEWEST_ROWS = 9
+FEWEST_ROWS, MOST_DRIVERS = 9, 6
+_TOGETHER = 0.3
+"""The least correlation among drivers that one factor may stand for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +34,15 @@ class Variables:
 @remembered
 def variables(model: Explainable, /) -> Variables:
     """Each number is capped at its 1st and 99th percentile, or a few spikes would decide every path."""
-    known = np.isfinite(model.actual)
+    outcomes = model.outcomes.ravel()
+    known = np.isfinite(outcomes)
     if known.sum() < FEWEST_ROWS:
         raise SpotlensError(
             f"A path model needs {FEWEST_ROWS} forecasts with outcomes. Test a longer period."
         )
     words = identifiers((item.name for item in model.inputs), (*FACTORS, OUTCOME))
-    data = model.values(model.rows[known]).rename(columns=words)
-    data[OUTCOME] = model.actual[known]
+    data = model.table(model.rows)[known].rename(columns=words)
+    data[OUTCOME] = outcomes[known]
     low, high = np.quantile(data, [0.01, 0.99], axis=0)
     data[:] = np.where(high > low, np.clip(data.to_numpy(), low, high), data)
     varies = data.std() > 1e-6 * data.abs().max()
@@ -47,32 +51,56 @@ def variables(model: Explainable, /) -> Variables:
 
 
 def _distinct(found: Variables, words: list[str], most: int) -> list[str]:
-    """Those closest to the outcome, but none that merely repeats the others."""
-    links = found.data[[*words, OUTCOME]].corr().fillna(0)
+    """The first of `words`, but none that merely repeats the others."""
+    links = found.data[words].corr().fillna(0)
     chosen: list[str] = []
-    for word in sorted(words, key=lambda word: -abs(links.loc[word, OUTCOME])):
+    for word in words:
         if len(chosen) < most and np.linalg.eigvalsh(links.loc[[word, *chosen], [word, *chosen]])[0] > 0.02:
             chosen.append(word)
     return chosen
 
 
-def _groupings(found: Variables) -> Iterator[dict[str, list[str]]]:
-    """Ways to form factors, the paper's first. Drivers that do not move together get a factor each."""
-    past = [word for word, item in found.inputs.items() if item.lagged]
-    lags = _distinct(found, [word for word in past if found.inputs[word].measure == "level"] or past, 4)
+def _drivers(found: Variables, lags: list[str]) -> list[str]:
+    """One input of each driver, ranked by its effect beside the others: alone, wind hides behind load."""
     plainest: dict[str, str] = {}
     for word, item in found.inputs.items():
         if item.kind == "driver" and (item.name == item.group or item.group not in plainest):
             plainest[item.group] = word
-    drivers = _distinct(found, list(plainest.values()), 4)
+    words = list(plainest.values())
+    weights = linear_weights(found.data[words + lags], found.data[OUTCOME].to_numpy())[: len(words)]
+    return _distinct(found, [words[n] for n in np.argsort(-weights, kind="stable")], MOST_DRIVERS)
+
+
+def _groupings(found: Variables) -> Iterator[dict[str, list[str]]]:
+    """Ways to form factors, the paper's first. Drivers that do not move together get a factor each.
+
+    Past prices are thinned before any driver is dropped.
+    """
+    past = [word for word, item in found.inputs.items() if item.lagged and item.kind == "price"]
+    past = [word for word in past if found.inputs[word].measure == "level"] or past
+    closeness = found.data[past].corrwith(found.data[OUTCOME]).abs().fillna(0)
+    lags = _distinct(found, sorted(past, key=lambda word: -closeness[word]), 4)
+    drivers = _drivers(found, lags)
     titles = {word: f"{found.inputs[word].group} factor" for word in drivers}
     names = identifiers(titles.values(), found.inputs)
     apart = {names[titles[word]]: [word] for word in drivers} if len(drivers) > 1 else {DRIVERS: drivers}
-    yield {LAGGED: lags, DRIVERS: drivers}
-    yield {LAGGED: lags[:3], DRIVERS: drivers[:3]}
+    links = found.data[drivers].corr().abs().to_numpy()
+    if len(drivers) < 2 or links.min() >= _TOGETHER:
+        yield {LAGGED: lags, DRIVERS: drivers}
     yield {LAGGED: lags[:3]} | apart
     yield {LAGGED: lags[:1]} | apart
     yield {LAGGED: lags[:1], DRIVERS: drivers[:1]}
+
+
+def left_out(model: Explainable, fit: SemFit) -> list[str]:
+    """The model's drivers that have no place in a fit."""
+    named = {
+        *fit.links["source"],
+        *fit.links["target"],
+        *(w for words in fit.factors.values() for w in words),
+    }
+    kept = {item.group for word, item in variables(model).inputs.items() if word in named}
+    return list(dict.fromkeys(i.group for i in model.inputs if i.kind == "driver" and i.group not in kept))
 
 
 @remembered
@@ -112,6 +140,6 @@ def lagged_share_by_sem(model: Explainable, fit: SemFit) -> float | None:
 
 def lagged_share_by_shapley(model: Explainable, importance: pd.Series) -> float:
     """Past prices' share of the inputs' `importance`. The calendar is left out, as it is from the factors."""
-    lagged = sum(importance[item.name] for item in model.inputs if item.lagged)
+    lagged = sum(importance[item.name] for item in model.inputs if item.lagged and item.kind != "calendar")
     total = sum(importance[item.name] for item in model.inputs if item.kind != "calendar")
     return float(lagged / total) if total else 0.0

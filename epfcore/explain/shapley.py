@@ -1,8 +1,9 @@
 """Shapley values: how far each input moved a forecast away from the typical one.
 
-"Typical" is the mean forecast for a sample of the rows that the model was trained on. Where a horizon has
-several intervals, the place in it is settled first: it is credited with the usual shape of the day, and each
-other input is compared with its values at that place, so noon's sunshine is never paired with midnight.
+By model input, "typical" is the mean forecast for a sample of the rows trained on, spikes aside. Where a
+horizon has several intervals, the place in it is settled first: it is credited with the usual shape of the
+day, and each other input is compared with its values at that place, so noon's sunshine is never paired with
+midnight. By driver, it is the forecast with each player at its median of the last weeks.
 """
 
 from __future__ import annotations
@@ -13,22 +14,37 @@ import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
+from epfcore.explain.by_driver import ByDriver
+from epfcore.explain.contrast import walked
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import Convergence, affordable, groups, population, some
+from epfcore.explain.sampling import (
+    Convergence,
+    Draws,
+    affordable,
+    calm,
+    enough,
+    groups,
+    no_spike,
+    population,
+    some,
+    until_stable,
+)
 from epfcore.explain.tree_shap import tree_values
-from epfcore.explain.walks import Game, Walks
+from epfcore.explain.walks import THRESHOLD, Game, Walks
+from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
-from epfcore.progress import Progress, silent, within
+from epfcore.progress import Progress, silent
 
 _REFERENCES = 64
 _FEW_PAIRS = 8
+_SAMPLING = "Sampling Shapley values"
 
 
 @dataclass(frozen=True, eq=False)
 class Shapley:
     """The values of several forecasts. Each row of either table adds up to its forecast less `base`."""
 
-    base: float
+    base: float | np.ndarray
     forecasts: np.ndarray
     readings: pd.DataFrame
     """What the inputs were."""
@@ -37,6 +53,13 @@ class Shapley:
     """Empty if only groups were asked for."""
     convergence: Convergence | None
     """None for exact values."""
+    references: pd.DataFrame | None = None
+    """What the inputs were set against, where each forecast has a reference of its own."""
+
+    def relative(self, item: Input) -> pd.Series:
+        """A quantity's readings less its references, if it has any: what its values answer to."""
+        readings = self.readings[item.name]
+        return readings if self.references is None or item.levels else readings - self.references[item.name]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +96,13 @@ def references(model: Explainable) -> tuple[np.ndarray, np.ndarray]:
     table = np.argsort(places, kind="stable").reshape(places.max() + 1, -1)
     count = min(affordable(model, 0.5, len(table), 2, _REFERENCES), table.shape[1])
     rows = model.background[table[:, ((np.arange(count) + 0.5) * table.shape[1] / count).astype(int)]]
-    return rows, model.predict(rows.reshape(-1, rows.shape[2])).reshape(rows.shape[:2])
+    forecasts = model.predict(rows.reshape(-1, rows.shape[2])).reshape(rows.shape[:2])
+    for place, usual in enumerate(no_spike(forecasts)):  # a spike gives way to its nearest neighbour in time
+        nearest = np.flatnonzero(usual)[
+            np.abs(np.flatnonzero(usual) - np.arange(count)[:, None]).argmin(axis=1)
+        ]
+        rows[place], forecasts[place] = rows[place, nearest], forecasts[place, nearest]
+    return rows, forecasts
 
 
 def _explain(
@@ -83,6 +112,7 @@ def _explain(
     progress: Progress,
     only_groups: bool = False,
     pairs: int = 0,
+    least: int = 2,
 ) -> Shapley:
     """Without a limit on the `pairs` of walks for each row, each reference may be used twice."""
     progress(0, "Working out the typical forecast")
@@ -94,7 +124,9 @@ def _explain(
     only_groups = only_groups and values is None
     if values is None:
         walks = Walks(game, only_groups)
-        most = affordable(model, seconds, 2 * len(rows) * len(walks.players), 2, pairs or 2 * table.shape[1])
+        most = affordable(
+            model, seconds, 2 * len(rows) * len(walks.players), least, pairs or 2 * table.shape[1]
+        )
         values, convergence = walks.run(most, progress)
     found = pd.DataFrame(values, columns=list(members) if only_groups else names)
     if model.lead is not None:
@@ -116,7 +148,9 @@ def explain_forecast(model: Explainable, time: pd.Timestamp, *, progress: Progre
     found = _explain(model, model.rows[[row_at(model, time)]], 1.2, progress)
     inputs, by_group = largest_first(found.by_input.iloc[0]), largest_first(found.by_group.iloc[0])
     forecast = float(found.forecasts[0])
-    return Attribution(found.base, forecast, inputs, by_group, found.readings.iloc[0], found.convergence)
+    return Attribution(
+        float(found.base), forecast, inputs, by_group, found.readings.iloc[0], found.convergence
+    )
 
 
 @remembered
@@ -125,26 +159,46 @@ def explain_horizon(model: Explainable, seconds: float, /, *, progress: Progress
     return _explain(model, model.rows, seconds, progress, only_groups=True)
 
 
+def _against_typical(model: ByDriver, seconds: float, progress: Progress) -> Shapley:
+    """Each forecast against the typical day of its own time, by one walk there and back."""
+    each, rng = 2 * len(model.inputs), np.random.default_rng(0)
+    rows = some(population(model), affordable(model, seconds, each, 4, max(2000 // model.width, 100)))
+    typical, players = model.references(rows, "typical"), list(groups(model).values())
+    draws = Draws(
+        lambda at: walked(model, rows[at], typical[at], players, rng), len(rows), each, progress, _SAMPLING
+    )
+    values, convergence = until_stable(
+        draws.first,
+        lambda found: np.abs(found).mean(axis=(0, 1)).sum(),
+        len(rows),
+        THRESHOLD,
+        2 * enough(model),
+    )
+    rows, typical = rows[: len(values)], typical[: len(values)]
+    table = pd.DataFrame(values.reshape(-1, len(players)), columns=[item.name for item in model.inputs])
+    forecasts = model.made(rows).ravel()
+    base = forecasts - table.sum(axis=1).to_numpy()
+    return Shapley(base, forecasts, model.table(rows), table, table, convergence, model.table(typical))
+
+
 def _sample(model: Explainable, seconds: float, progress: Progress) -> Shapley:
     """Many forecasts say more than many walks for each."""
-    rows = some(population(model), affordable(model, seconds, 2 * _FEW_PAIRS * len(model.inputs), 4, 300))
-    return _explain(model, rows, seconds, progress, pairs=_FEW_PAIRS)
+    if isinstance(model, ByDriver):
+        return _against_typical(model, seconds, progress)
+    count = affordable(model, seconds, 2 * len(model.inputs), 4, enough(model))
+    return _explain(model, some(population(model), count), seconds, progress, pairs=_FEW_PAIRS, least=1)
 
 
 @remembered
 def explain_overall(model: Explainable, /, *, progress: Progress = silent) -> Shapley:
     """A sample of the model's forecasts."""
-    return _sample(model, 6, progress)
+    return _sample(model, 2 if isinstance(model, ByDriver) else 5, progress)
 
 
 @remembered
-def explain_parts(model: Explainable, /, *, progress: Progress = silent) -> dict[str, Shapley]:
-    """A smaller sample for each of the parts directly below the model."""
-    count = len(model.parts)
-    return {
-        name: _sample(part, 5 / count, within(progress, number / count, (number + 1) / count))
-        for number, (name, part) in enumerate(model.parts.items())
-    }
+def explain_briefly(model: Explainable, one_of: int, /, *, progress: Progress = silent) -> Shapley:
+    """A smaller sample, for a model that is shown as one of several."""
+    return _sample(model, 4 / one_of, progress)
 
 
 def importance(values: pd.DataFrame) -> pd.Series:
@@ -152,8 +206,24 @@ def importance(values: pd.DataFrame) -> pd.Series:
     return largest_first(values.abs().mean())
 
 
+def linear_weights(table: pd.DataFrame, outcome: np.ndarray) -> np.ndarray:
+    """How far each column moves the outcome in a regression on all of them, for a usual move of its own."""
+
+    def relative(self, item: Input) -> pd.Series:
+        """A quantity's readings less its references, if it has any: what its values answer to."""
+        readings = self.readings[item.name]
+        return readings if self.references is None or item.levels else readings - self.references[item.name]
+
+    columns = ((table - table.mean()) / table.std().replace(0, 1)).fillna(0).to_numpy()
+    gram = columns.T @ columns + 1e-2 * len(columns) * np.eye(columns.shape[1])
+    return np.abs(np.linalg.solve(gram, columns.T @ (outcome - outcome.mean())))
+
+
 def leading_inputs(model: Explainable, progress: Progress = silent) -> tuple[int, ...]:
-    """The indices of all inputs, the most important first."""
+    """The indices of all inputs, the most important first. Players are few, so a rough order will do."""
+    if isinstance(model, ByDriver):
+        rows = calm(model)
+        return tuple(np.argsort(-linear_weights(model.table(rows), model.made(rows).ravel())).tolist())
     sizes = explain_overall(model, progress=progress).by_input.abs().mean().to_numpy()
     return tuple(np.argsort(-sizes, kind="stable").tolist())
 

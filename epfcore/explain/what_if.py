@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
+from epfcore.explain.by_driver.cast import floor_of, sun_ceiling
+from epfcore.explain.by_driver.players import DARK
 from epfcore.market import Market
 
 _LARGEST = 1e12
@@ -55,8 +56,9 @@ def _edit(market: Market, times: pd.DatetimeIndex, change: Change, ahead: bool) 
             f"{label} has no values for this forecast to change. Choose another day or driver."
         )
     after = before * (1 + change.amount / 100) if change.relative else before + change.amount
-    # Wind and sun cannot fall below nothing.
-    after = after.clip(lower=0 if values.min() >= 0 else -np.inf)
+    if not change.relative and (ceiling := sun_ceiling(market, change.driver)) is not None:
+        after = after.where(before > DARK * ceiling.max(), before)
+    after = after.clip(lower=floor_of(values))
     return Edit(change, ahead, before, after, (past.min(), past.max()))
 
 

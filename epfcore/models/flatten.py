@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +24,8 @@ class Evidence:
     background: Inputs
     times: pd.DatetimeIndex
     actual: Mapping[str, np.ndarray]
+    bounded: Callable[[np.ndarray], np.ndarray] = np.asarray
+    """Holds the whole model's forecasts within the price's floor and cap."""
 
 
 def explainable(name: str, unit: str, evidence: Evidence) -> Explainable:
@@ -41,7 +43,7 @@ def explainable(name: str, unit: str, evidence: Evidence) -> Explainable:
             batch = rows[start : start + _BATCH, None].astype(np.float32)
             blocks = {lead: np.zeros((len(batch), 1, 1))} | {i: batch[..., at] for i, at in columns.items()}
             prices[start : start + _BATCH] = fit.predict(Inputs(blocks, lead))[:, 0]
-        return prices
+        return evidence.bounded(prices)
 
     trees = None
     if form := fit.as_trees():
@@ -59,7 +61,8 @@ def explainable(name: str, unit: str, evidence: Evidence) -> Explainable:
         evidence.background.per_origin(items),
         lead=items.index(lead) if lead in items else None,
         parts={
-            title: explainable(title, unit, replace(evidence, fit=part)) for title, part in fit.parts.items()
+            title: explainable(title, unit, replace(evidence, fit=part, bounded=np.asarray))
+            for title, part in fit.parts.items()
         },
         trees=trees,
         cost=fit.cost,

@@ -13,13 +13,15 @@ JOURNEYS = {
 }
 DECOMPOSITIONS = {"STL": "Remainder", "SSA": "Scree plot", "Wavelets": "Family"}
 EXPLANATIONS = {
-    "Why this forecast": "Input by input",
-    "What matters": "Which way each input pushes",
-    "Effects": "alone (ICE)",
-    "Simple rules": "The model as a tree",
-    "Cross-checks": "Three rankings",
+    "By model input": "Input by input",
+    "By driver": "Start from",
+    "The whole model": "Which way each driver pushes",
+    "Effects (PD, ICE)": "alone (ICE)",
+    "Simple rules (surrogate tree)": "The model as simple rules",
+    "Second opinions": "Three rankings",
     "Morris": "Morris screening",
-    "Path model": "The lagged share",
+    "Path model (SEM)": "The lagged share",
+    "Components (SHAP, SEM)": "By time step, side by side",
 }
 
 
@@ -68,5 +70,6 @@ def test_from_a_file_to_a_report(tab, shared, market):
     tab.click("Make the report")
     tab.see("Download the report")
     report = tab.download("Download the report").read_text(encoding="utf-8")
-    assert all(words in report for words in ("slgsef", run.fingerprint, "Morris screening", "Path diagram"))
+    wanted = ("slgsef", run.fingerprint, "Morris screening", "Path model (SEM)")
+    assert all(words in report for words in wanted)
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=[\"']http", report)

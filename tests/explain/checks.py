@@ -7,9 +7,13 @@ from numpy.testing import assert_allclose
 
 from epfcore.explain import effects, sem
 from epfcore.explain.ale import ale
+from epfcore.explain.by_driver import by_driver
+from epfcore.explain.by_driver.players import Sunshine
+from epfcore.explain.by_driver.stage import CHANGE
 from epfcore.explain.difference import difference
 from epfcore.explain.interactions import interactions
 from epfcore.explain.rankings import rankings
+from epfcore.explain.reasons import reasons
 from epfcore.explain.sem_syntax import write
 from epfcore.explain.shapley import explain_forecast, explain_horizon, explain_overall, leading_inputs
 from epfcore.explain.surrogate import surrogate
@@ -48,8 +52,40 @@ def check_overall(model):
     assert_finite(effects.partial_dependence(model, first), effects.two_way(model, first, second))
     assert_finite(ale(model, first), tree.fidelity)
     assert_close(sum(path[-1].share for path in tree.root.paths()), 1)
-    if len(model.rows) >= sem.FEWEST_ROWS and any((factors := sem.default_factors(model)).values()):
+    if len(model.times) >= sem.FEWEST_ROWS and any((factors := sem.default_factors(model)).values()):
         assert_finite(sem.fit_model(model, write(factors, sem.OUTCOME)).links["coefficient"])
+
+
+def check_ice_is_what_if(replay, time, part=""):
+    """The batched rebuilding of inputs against the plain way, which changes the market itself."""
+    model = by_driver(replay, part, replay.origin_of(time))
+    interval, market = model.times.get_loc(time), replay.market
+    assert_close(model.forecasts(model.rows)[model.cells], replay.what_if(time, market, part=part))
+    for index, player in enumerate(model.stage.players):
+        if player.item.kind == "driver" and not player.item.levels:
+            own = model.levels(model.rows, index)
+            for level in (0.4 * own, own + 0.5 * model.reach(index)):
+                x, y = effects.tried(model, model.rows, index, level[None])
+                amount = model.stage.numbers(model.with_value(model.rows, index, level), index)[CHANGE, 0]
+                scaled = isinstance(player, Sunshine)
+                change = Change(player.columns[0], amount * (100 if scaled else 1), relative=scaled)
+                changed, _ = changed_market(market, model.times, [change], replay.fits.plan.as_published)
+                lead = model.cells[1][interval]
+                assert_close(y[lead], replay.what_if(time, changed, part=part)[time])
+                if player.columns[0] in market.known_ahead:
+                    assert_close(x[lead], changed.frame.loc[time, player.columns[0]])
+
+
+def check_by_driver(replay, time, shown):
+    check_ice_is_what_if(replay, time)
+    model, overall = frugal(by_driver(replay, "", replay.origin_of(time))), by_driver(replay)
+    for against in ("yesterday", "typical"):
+        assert_close(reasons(model, against).forecast, shown)
+    assert_finite(explain_overall(frugal(overall)).by_group)
+    gap = difference(model, by_driver(replay, "", replay.origin_of(overall.times[0])))
+    assert_close(gap.by_group.sum(axis=1), gap.this.to_numpy() - gap.other.to_numpy())
+    for path in list(replay.at(time).walk())[-1:]:
+        check_ice_is_what_if(replay, time, path)
 
 
 def check_every_explanation(replay, time):
@@ -71,6 +107,4 @@ def check_every_explanation(replay, time):
     check_overall(overall)
     gap = difference(model, replay.at(overall.times[0]))
     assert_close(gap.by_group.sum(axis=1), gap.this.to_numpy() - gap.other.to_numpy())
-    for driver in replay.market.known_ahead[:1]:
-        changed, _ = changed_market(replay.market, model.times, [Change(driver, 10)])
-        assert_finite(replay.what_if(time, changed))
+    check_by_driver(replay, time, shown)

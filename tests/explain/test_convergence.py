@@ -2,20 +2,18 @@ import numpy as np
 import pytest
 
 from epfcore.charts.explain.convergence import sampling_panel
-from epfcore.explain.convergence import traced
 from epfcore.explain.morris import morris
 from epfcore.explain.permutation import permutation
 from epfcore.explain.sampling import until_stable
 from tests.explain.known import known, uniform
 
 
-def test_the_path_is_the_relative_change_at_each_doubling_and_leaves_the_stop_alone():
+def test_the_path_is_the_relative_change_at_each_doubling():
     def estimate(count):
         return 1 + 8 / count
 
-    result, stop = traced(estimate, float, 256, 0.1)
-    plain_result, plain = until_stable(estimate, float, 256, 0.1)
-    assert (result, stop.met, stop.samples) == (plain_result, plain.met, plain.samples)
+    result, stop = until_stable(estimate, float, 256, 0.1)
+    assert (result, stop.met, stop.samples) == (estimate(256), True, 256)
     assert [count for count, _ in stop.path] == [4, 8, 16, 32, 64, 128, 256]
     assert [change for _, change in stop.path[:3]] == pytest.approx([2 / 5, 1 / 3, 1 / 4])
     assert max(change for _, change in stop.path[-2:]) == pytest.approx(stop.change)
@@ -23,7 +21,7 @@ def test_the_path_is_the_relative_change_at_each_doubling_and_leaves_the_stop_al
 
 def test_the_chart_ends_where_each_method_stopped_and_leaves_out_an_exact_one():
     model = known(lambda x: x[:, 0] * x[:, 1] + np.abs(x[:, 2]), uniform(300, 3))
-    stops = {"Shapley": None, "Morris": morris(model).convergence}
+    stops = {"SHAP": None, "Morris": morris(model).convergence}
     stops["Permutation"] = permutation(model).convergence
     panel = sampling_panel(stops)
     curves = {trace.name: trace for trace in panel.figure.data if trace.name != "Threshold"}

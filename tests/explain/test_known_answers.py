@@ -10,6 +10,7 @@ from epfcore.explain.interactions import interactions
 from epfcore.explain.morris import LEVELS, morris, ranges, trajectories
 from epfcore.explain.permutation import permutation
 from epfcore.explain.rankings import agreement, rankings
+from epfcore.explain.shapley import explain_overall
 from epfcore.explain.surrogate import LOW_FIDELITY, surrogate
 from epfcore.features.calendar import WEEKDAY
 from epfcore.features.inputs import Input
@@ -129,8 +130,32 @@ def test_the_surrogate_finds_planted_rules():
     assert followed == model.predict(rows[:50]).tolist()
 
 
+def test_the_surrogate_has_straight_leaves_where_those_are_more_faithful():
+    found = surrogate(
+        known(lambda x: np.where(x[:, 1] > 0, 5 * x[:, 0] + 20, -2 * x[:, 0]), uniform(2000, 3))
+    )
+    assert found.fidelity > 0.99
+    slopes = [path[-1].line[Input("x0", "")][0] for path in found.root.paths()]
+    assert_allclose(slopes, [-2, 5], rtol=0.02)
+
+
+def test_the_surrogate_forgets_a_relation_that_has_since_changed():
+    rows = uniform(1200, 1)
+    later = set(rows[250:, 0])
+    found = surrogate(known(lambda x: x[:, 0] * [4 if value in later else -4 for value in x[:, 0]], rows))
+    assert found.fidelity > 0.99
+
+
+def test_one_spike_moves_no_average():
+    rows = np.vstack([uniform(299, 2), [0, 1000]])
+    model = known(lambda x: x[:, 0] + x[:, 1], rows)
+    mean = effects.partial_dependence(model, 0)["mean"]
+    assert_allclose(mean, mean.index + rows[:-1, 1].mean(), atol=1e-9)
+    assert abs(explain_overall(known(model.predict, rows, rows[-64:])).base) < 0.5
+
+
 def test_fidelity_is_out_of_sample():
-    """A tree follows a trend closely where it has learnt it, and not at all beyond."""
-    found = surrogate(known(lambda x: x[:, 0], np.arange(400.0)[:, None]))
+    """A tree follows a course closely where it has learnt it, and not round a bend beyond."""
+    found = surrogate(known(lambda x: np.abs(x[:, 0] - 300), np.arange(400.0)[:, None]))
     assert found.fidelity < 0 < LOW_FIDELITY
     assert found.held_out == 100

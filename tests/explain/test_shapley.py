@@ -148,4 +148,5 @@ def test_days_whose_clocks_change_are_compared_by_the_clock(day, hours):
         return replace(known(lambda x: x[:, 0], times.hour.to_numpy(float)[:, None]), times=times)
 
     found = difference(clock(day, hours), clock("2024-03-01", 24))
-    assert found.by_group.to_numpy().tolist() == [[0]] * hours
+    assert found.this.tolist() == found.other.tolist() == list(found.this.index.hour)
+    assert found.by_group.shape == (hours, 0)

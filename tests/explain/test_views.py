@@ -1,8 +1,10 @@
 """The Explain page, for each kind of model at each kind of step."""
 
 import json
+import re
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import pandas as pd
 import pytest
@@ -20,7 +22,7 @@ from epfcore.paths import app_folder
 from epfcore.runs import Run, Workspace
 from epfcore.runs.create import create_run
 from epfcore.runs.training import train
-from epfcore.ui.explain.views import CROSS_CHECKS, VIEWS
+from epfcore.ui.explain.views import CROSS_CHECKS, EFFECTS, VIEWS
 from tests.explain.checks import check_every_explanation
 from tests.markets import HOURLY, MONTHLY, QUARTER_HOURLY, toy_market
 
@@ -95,10 +97,13 @@ def opened(trained, monkeypatch):
     return opened
 
 
-def look(app, view, check="Rankings"):
-    app.session_state["explain_view"], app.session_state["cross_check"] = view, check
+def look(app, view, chart=None, by="driver"):
+    app.session_state["explain_view"], app.session_state["explain_by_driver"] = view, by
+    if chart:
+        app.session_state["effect_chart" if view == "Effects" else "cross_check"] = chart
     app.run()
     assert not app.exception
+    assert app.session_state["explain_view"] == view
     return app
 
 
@@ -116,15 +121,18 @@ def widget(elements, label):
     return next(element for element in elements if element.label.replace("\\", "").startswith(label))
 
 
-def every_view(app):
+def every_view(app, by="driver"):
     for view in VIEWS:
-        for check in CROSS_CHECKS if view == "Cross-checks" else ["Rankings"]:
-            yield view, look(app, view, check)
+        for chart in {"Cross-checks": CROSS_CHECKS, "Effects": EFFECTS}.get(view, [None]):
+            if by == "driver" or VIEWS[view].by_input_too:
+                yield view, look(app, view, chart, by)
 
 
 def assert_sound(view, app):
     assert not app.error, (view, app.error[0].value)
-    assert app.get("plotly_chart") or "driver" in app.info[0].value, view
+    assert app.get("plotly_chart") or re.search("no (second )?driver|No driver|into components", said(app)), (
+        view
+    )
     assert " nan" not in said(app), view
     charts = json.dumps([json.loads(chart.proto.spec) for chart in app.get("plotly_chart")])
     for markup in ("<img", "<i>", "<u>", "**b**", "[a](b)"):
@@ -137,7 +145,10 @@ def assert_sound(view, app):
 @pytest.mark.parametrize("setting", [hourly, quarter_hourly, monthly])
 def test_every_view_opens(opened, setting, model):
     app = opened(setting, model)
-    for view, shown in every_view(app):
+    by_input_too = (
+        model in {hourly: "lightgbm stacked", quarter_hourly: "network", monthly: "decomposed"}[setting]
+    )
+    for view, shown in chain(every_view(app), every_view(app, "input") if by_input_too else []):
         assert_sound(view, shown)
     for view in ("Performance", "Audit"):
         assert not look(app, view).error
@@ -160,7 +171,7 @@ def test_every_view_opens_with_one_input(opened):
 
 def test_constant_prices_without_drivers_get_plain_answers(opened):
     answers = {view: said(shown) for view, shown in every_view(opened(flat, "ridge"))}
-    assert "No input moved it" in answers["Why this forecast"]
+    assert "nothing moves it" in answers["Why this forecast"]
     assert "no drivers to change" in answers["What if"]
     assert "never varies" in answers["Path model"]
     assert " nan" not in "".join(answers.values())
@@ -187,12 +198,13 @@ def test_what_if_in_gigawatts(opened):
 
 def test_the_path_model_can_be_regrouped_and_edited(opened):
     app = look(opened(hourly, "lightgbm"), "Path model")
-    widget(app.multiselect, "Inputs of “Other”").select("Day_of_the_week").run()
-    assert "Other =~ Day_of_the_week" in app.text_area[0].value
+    widget(app.multiselect, "Inputs of “Other”").select("Calendar").run()
+    assert "Other =~ Calendar" in app.text_area[0].value
     app.text_area[0].set_value("Outcome ~ Lod_forecast").run()
     assert "Did you mean Load_forecast" in said(app)
     app.text_area[0].set_value("Outcome ~ Load_forecast").run()
     assert "Load forecast to Price" in said(app)
+    assert f"It leaves out {HOSTILE} and Flow" in said(app)
 
 
 def test_a_one_step_model_shows_the_forecasts_before_the_chosen_one(trained):
@@ -200,7 +212,8 @@ def test_a_one_step_model_shows_the_forecasts_before_the_chosen_one(trained):
     table = whole_day(Subject(run.replay("ridge"), pd.Timestamp("2019-06-01"))).table
     shown = run.forecasts.set_index("time")["ridge"]["2018-07":"2019-06"]
     assert table.iloc[:, 0].tolist() == list(shown.index)
-    assert (table.iloc[:, 1:].sum(axis=1) - shown.to_numpy()).std() < 1e-3
+    last = run.market.price["2018-06":"2019-05"].to_numpy()
+    assert (table.iloc[:, 1:].sum(axis=1) + last).tolist() == pytest.approx(shown.tolist(), abs=1e-3)
 
 
 def test_the_reports_story_and_the_catalogues_check(trained):
@@ -208,7 +221,7 @@ def test_the_reports_story_and_the_catalogues_check(trained):
     replay, shares = run.replay("decomposed"), []
     sections = story.explanation_sections(replay, progress=lambda share, doing: shares.append(share))
     assert list(sections) == list(story.SECTIONS.values())
-    assert all(panels[0].figure for panels in sections.values())
+    assert all(any(panel.figure for panel in panels) for panels in sections.values())
     assert 0 <= min(shares) < 0.8 < max(shares) <= 1
     assert list(story.explanation_sections(replay, ["rules"])) == [story.SECTIONS["rules"]]
     assert story.main_drivers(replay).sum() == pytest.approx(1)

@@ -14,28 +14,27 @@ from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing
 from epfcore.charts.style import CATEGORIES, VERMILION, finish, text
-from epfcore.explain.convergence import Traced
 from epfcore.explain.rankings import rankings
 from epfcore.explain.sampling import Convergence
 from epfcore.explain.shapley import explain_forecast
 from epfcore.progress import Progress, silent, within
 
-_NOUNS = {"Shapley": "samples for each forecast", "Morris": "trajectories", "Permutation": "repeats"}
+_NOUNS = {"SHAP": "samples", "Morris": "trajectories", "Permutation": "repeats"}
 _CHANGE = "Change in the total since half the sample"
 
 
-def _with_paths(stops: Mapping[str, Convergence | None]) -> dict[str, Traced]:
-    return {name: stop for name, stop in stops.items() if isinstance(stop, Traced) and stop.path}
+def _with_paths(stops: Mapping[str, Convergence | None]) -> dict[str, Convergence]:
+    return {name: stop for name, stop in stops.items() if stop and stop.path}
 
 
-def _curve(name: str, stop: Traced, colour: str) -> go.Scatter:
+def _curve(name: str, stop: Convergence, colour: str) -> go.Scatter:
     counts, changes = zip(*stop.path, strict=True)
     return go.Scatter(
         x=counts, y=changes, name=text(name), mode="lines+markers", line_color=colour, yhoverformat=".1%"
     )
 
 
-def _axes(figure: go.Figure, stops: list[Traced], noun: str, col: int) -> None:
+def _axes(figure: go.Figure, stops: list[Convergence], noun: str, col: int) -> None:
     ticks = sorted({count for stop in stops for count, _ in stop.path})
     figure.update_xaxes(type="log", tickvals=ticks, title_text=noun.capitalize(), row=1, col=col)
     figure.update_yaxes(tickformat=".0%", rangemode="tozero", row=1, col=col)
@@ -53,7 +52,7 @@ def _verdict(stops: Mapping[str, Convergence | None], nouns: Mapping[str, str]) 
     return each + f" For {listing(spent)}, read close ranks as ties." * bool(spent)
 
 
-def _paths(stops: Mapping[str, Traced], noun: str) -> pd.DataFrame:
+def _paths(stops: Mapping[str, Convergence], noun: str) -> pd.DataFrame:
     rows = [(name, *point, stop.threshold) for name, stop in stops.items() for point in stop.path]
     return pd.DataFrame(rows, columns=[noun, "Samples", "Change", "Threshold"])
 
@@ -95,4 +94,8 @@ def _single_forecasts(subject: Subject, progress: Progress) -> Panel:
 
 def convergence_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
     overall = sampling_panel(rankings(subject.overall, within(progress, 0, 0.75)).convergence)
-    return [overall, _single_forecasts(subject, within(progress, 0.75, 1))]
+    return (
+        [overall, _single_forecasts(subject, within(progress, 0.75, 1))]
+        if subject.by == "input"
+        else [overall]
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,23 +13,29 @@ from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import BLUE, MAGNITUDE, amount, finish, with_unit
 from epfcore.explain import effects
-from epfcore.explain.sampling import some
+from epfcore.explain.by_driver import ByDriver
+from epfcore.explain.sampling import calm, some
 from epfcore.explain.shapley import explain_overall
 from epfcore.features.inputs import Input
+from epfcore.models.explainable import Explainable
+from epfcore.progress import Progress, silent
 
 
 def _dots(subject: Subject, title: str, item: Input, y: pd.Series, marker: dict[str, Any]) -> Panel:
     """The Shapley values `y` against what `item` was."""
-    x, unit = explain_overall(subject.overall).readings[item.name], subject.unit
+    found, unit = explain_overall(subject.overall), subject.unit
+    x = found.relative(item)
+    if found.references is not None and not item.levels:
+        item = replace(item, name=f"{item.name}, above its typical value")
     marker = marker | {"size": 7, "opacity": 0.85}
     dots = go.Scatter(
         x=x.to_numpy(), y=y.to_numpy(), mode="markers", marker=marker, yhoverformat="+,.2f", name=""
     )
     figure = finish(go.Figure(dots, {"xaxis": input_axis(item)}), y=with_unit("Shapley value", unit))
-    low, high = y[x <= x.quantile(0.2)].mean(), y[x >= x.quantile(0.8)].mean()
+    low, high = y[x <= x.quantile(0.2)].median(), y[x >= x.quantile(0.8)].median()
     sentence = (
-        f"Each dot is one forecast. “{item.name}” contributes {signed(low, unit)} on average when it is low, "
-        f"and {signed(high)} when it is high."
+        f"Each dot is one forecast. “{y.name}” typically contributes {signed(low, unit)} in the fifth of "
+        f"them where it is lowest, and {signed(high)} where it is highest."
     )
     return Panel(title, sentence, figure, pd.DataFrame({f"Value of {item.name}": x, "Shapley value": y}))
 
@@ -40,12 +47,12 @@ def whole_driver(subject: Subject, index: int) -> list[Panel]:
     return [
         _dots(subject, f"{group}, all its inputs together", item, values, {"color": BLUE})
         for item in model.inputs
-        if item.name == group
+        if item.name == group and subject.by == "input"
     ]
 
 
-def dependence(subject: Subject, index: int, other: int) -> Panel:
-    found = explain_overall(subject.overall)
+def dependence(subject: Subject, index: int, other: int, progress: Progress = silent) -> Panel:
+    found = explain_overall(subject.overall, progress=progress)
     item, second = subject.overall.inputs[index], subject.overall.inputs[other]
     bar = input_axis(second, 20) | {"thickness": 12}
     marker = {"color": found.readings[second.name].to_numpy(), "colorscale": MAGNITUDE, "colorbar": bar}
@@ -54,18 +61,26 @@ def dependence(subject: Subject, index: int, other: int) -> Panel:
     )
 
 
+def _level(model: Explainable, index: int) -> Input:
+    """Where a row is a whole forecast, an input is set by its mean over that, and sunshine by its peak."""
+    item = model.inputs[index]
+    if not isinstance(model, ByDriver) or model.width == 1 or item.levels or item.kind != "driver":
+        return item
+    return replace(item, name=f"{item.name}, {model.stage.players[index].level_name}")
+
+
 def together(subject: Subject, index: int, other: int) -> Panel:
-    model, title = subject.overall, "Two inputs together"
+    model, title = subject.overall, f"Two {subject.noun}s together (two-way PD)"
     if index == other:
-        return Panel(title, f"{subject.name} has no second input that varies.")
-    across, down, table = model.inputs[index], model.inputs[other], effects.two_way(model, index, other)
+        return Panel(title, f"{subject.name} has no second {subject.noun} that varies.")
+    across, down, table = _level(model, index), _level(model, other), effects.two_way(model, index, other)
     bar = {"title": wrapped(f"Forecast {subject.unit}", 10, 3), "thickness": 12}
     heat = go.Heatmap(x=table.columns, y=table.index, z=table.to_numpy(), colorscale=MAGNITUDE, colorbar=bar)
     figure = go.Figure(
         heat.update(zhoverformat=",.2f", name=""),
         {"xaxis": input_axis(across), "yaxis": input_axis(down, 44)},
     )
-    x, y = (some(effects.readings(model, number), DOTS) for number in (index, other))
+    x, y = (some(model.levels(calm(model), number), DOTS) for number in (index, other))
     inside = (
         (x >= table.columns[0]) & (x <= table.columns[-1]) & (y >= table.index[0]) & (y <= table.index[-1])
     )

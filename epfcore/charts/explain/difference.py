@@ -2,46 +2,48 @@
 
 from __future__ import annotations
 
-import pandas as pd
-
-from epfcore.charts.explain.pieces import as_table, movers, stopped
+from epfcore.charts.explain.changes import contrasts, effects_table, labelled
+from epfcore.charts.explain.pieces import movers, stopped
 from epfcore.charts.explain.subject import Subject
-from epfcore.charts.explain.why import folded, stacked, waterfall
+from epfcore.charts.explain.waterfall import folded, stacked, waterfall
+from epfcore.charts.explain.why import told
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import amount
-from epfcore.explain.difference import Difference, difference
+from epfcore.explain.difference import OLDER, REFIT, Difference, difference
+from epfcore.explain.reasons import plain_values
 from epfcore.explain.shapley import largest_first
-from epfcore.market import Market
 from epfcore.progress import Progress, silent
 
+_CLAUSES = {OLDER: "older prices differ", REFIT: "the model was refitted in between"}
 
-def _what_changed(market: Market, found: Difference) -> dict[str, str]:
-    """Labels that give each known-ahead driver's mean in both forecasts."""
-    labels = {}
-    for column in market.known_ahead:
-        then, now = (market.frame[column].reindex(day.index).mean() for day in (found.other, found.this))
-        if pd.notna(then + now):
-            label = market.label(column)
-            labels[label] = f"{label}: {amount(then)} to {amount(now, market.unit_of(column))}"
-    return labels
+
+def _mean_panel(subject: Subject, other: Subject, found: Difference) -> Panel:
+    now, then, effects = found.this.mean(), found.other.mean(), largest_first(found.by_group.mean())
+    several, unit, changes = len(found.this) > 1, subject.unit, {}
+    gap = f"{amount(abs(now - then))} {'above' if now > then else 'below'}"
+    sentence = (
+        f"The {'mean ' * several}forecast for {subject.span} is {amount(now, unit)}, "
+        f"{gap if abs(now - then) >= 0.005 else 'the same as'} that for {other.span}"
+    )
+    if subject.by == "driver":
+        days = (plain_values(day.drivers, day.drivers.rows) for day in (subject, other))
+        changes = contrasts(subject.drivers, *days)
+        sentence += (
+            f": {told(effects, _CLAUSES | {name: change.clause for name, change in changes.items()})}."
+        )
+    else:
+        sentence += (
+            f". {movers(effects, unit)} A group's bar includes how it compares with its own recent past."
+        )
+    figure = waterfall((other.span, then), folded(labelled(effects, changes), "drivers"), subject.span, unit)
+    what = "day" if subject.day_ahead else "forecast" if several else subject.step.noun
+    return Panel(f"Why is this {what} different? (SHAP)", sentence, figure, effects_table(effects, changes))
 
 
 def difference_panels(subject: Subject, other: Subject, progress: Progress = silent) -> list[Panel]:
     found, unit = difference(subject.local, other.local, progress=progress), subject.unit
-    now, then, effects = found.this.mean(), found.other.mean(), largest_first(found.by_group.mean())
-    several = len(found.this) > 1
-    gap = f"{amount(abs(now - then))} {'above' if now > then else 'below'}"
-    sentence = (
-        f"The {'mean ' * several}forecast for {subject.span} is {amount(now, unit)}, "
-        f"{gap if abs(now - then) >= 0.005 else 'the same as'} that for {other.span}. {movers(effects, unit)}"
-    )
-    if any(item.kind == "driver" for item in subject.local.inputs):
-        sentence += " A driver's bar includes how it compares with its own recent past."
-    steps = folded(effects.rename(_what_changed(subject.replay.market, found)), "drivers")
-    figure = waterfall((other.span, then), steps, subject.span, unit)
-    what = "day" if subject.day_ahead else "forecast" if several else subject.step.noun
-    panels = [Panel(f"Why is this {what} different?", sentence, figure, as_table(effects, "Group", "Effect"))]
-    if several:
+    panels = [_mean_panel(subject, other, found)]
+    if len(found.this) > 1:
         gaps = found.by_group.sum(axis=1)
         widest = gaps.abs().idxmax()
         sentence = (

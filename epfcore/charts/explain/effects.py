@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from epfcore.charts.explain.dependence import dependence, together, whole_driver
-from epfcore.charts.explain.pieces import DOTS, input_axis, reading
+from epfcore.charts.explain.importance import gaps_panels
+from epfcore.charts.explain.pieces import DOTS, input_axis, per, reading, signed
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import BLUE, GREY, ORANGE, amount, finish, translucent, with_unit
@@ -44,7 +44,7 @@ def _finished(figure: go.Figure, subject: Subject, index: int, y: str, shown: pd
 def _course(item: Input, curve: pd.Series, what: str, unit: str) -> str:
     """A sentence on where a curve goes."""
     if len(curve) < 2:
-        return f"“{item.name}” never varied, so its effect cannot be seen."
+        return f"“{item.name}” does not vary here, so its effect cannot be seen."
     rise, swing = curve.iloc[-1] - curve.iloc[0], curve.max() - curve.min()
     if swing < 5e-4:
         return f"“{item.name}” does not move {what}."
@@ -53,7 +53,9 @@ def _course(item: Input, curve: pd.Series, what: str, unit: str) -> str:
         return f"With “{item.name}” at {high}, {what} is {amount(swing, unit)} higher than at {low}."
     low, high = reading(item, curve.index[0]), reading(item, curve.index[-1])
     way = "rises" if rise > 0 else "falls"
-    return f"As “{item.name}” goes from {low} to {high}, {what} {way} by {amount(abs(rise), unit)}."
+    size, words = per(item, (span := curve.index[-1] - curve.index[0]) / 4)
+    slope = "" if item.levels else f": {signed(rise / span * size)} {words}"
+    return f"As “{item.name}” goes from {low} to {high}, {what} {way} by {amount(abs(rise), unit)}{slope}."
 
 
 def _table(item: Input, curves: pd.DataFrame) -> pd.DataFrame:
@@ -67,18 +69,20 @@ def average(subject: Subject, index: int) -> Panel:
         figure.add_scatter(y=table[str(low)].to_numpy(), showlegend=False, **edge)
         band = {"fill": "tonexty", "fillcolor": translucent(BLUE, opacity), "name": f"{low}% to {high}%"}
         figure.add_scatter(y=table[str(high)].to_numpy(), **band, **edge)
-    for number, (_, curve) in enumerate(effects.ice_curves(subject.overall, index).iloc[:12].iterrows()):
-        line = _line(curve, "Single forecasts (ICE)", translucent(GREY, 0.55), width=0.8)
+    curves = effects.ice_curves(subject.overall, index).tried
+    for number, (_, curve) in enumerate(curves.iloc[some(np.arange(len(curves)), 12)].iterrows()):
+        line = _line(curve.dropna(), "Single forecasts (ICE)", translucent(GREY, 0.55), width=0.8)
         figure.add_trace(
             line.update(mode="lines", showlegend=number == 0, legendgroup="ice", hoverinfo="skip")
         )
     figure.add_trace(_line(table["mean"], "Average (PD)", ORANGE, width=3.5))
     sentence = _course(item, table["mean"], "the average forecast", subject.unit)
+    sentence += f" It rests on {len(curves):,} forecasts."
     if (kin := len(groups(subject.overall)[item.group])) > 1 and item.kind == "driver":
-        sentence += f" It is one of {kin} inputs made from {item.group}; a what-if moves them all."
+        sentence += f" It is one of {kin} inputs made from {item.group}; by driver, all move."
     figure = _finished(figure, subject, index, "Forecast", table.index)
     export = _table(item, table.rename(columns=lambda name: f"{name}%" if name.isdigit() else "Average"))
-    return Panel(f"{item.name}: average effect (partial dependence)", sentence, figure, export)
+    return Panel(f"{item.name}: average effect (partial dependence, PD)", sentence, figure, export)
 
 
 def single(subject: Subject, index: int) -> Panel:
@@ -87,12 +91,13 @@ def single(subject: Subject, index: int) -> Panel:
     if item not in model.inputs:
         return Panel(title, f"The fit that made this forecast no longer reads “{item.name}”.")
     curve = effects.ice(model, subject.row, model.inputs.index(item))
-    own = model.values(model.rows[[subject.row]])[item.name].iloc[0]
-    figure = go.Figure(_line(curve, "Had the input been different", BLUE))
+    own = model.readings(model.rows, model.inputs.index(item))[model.cells][subject.row]
+    made = model.made(model.rows)[model.cells][subject.row]
+    figure = go.Figure(_line(curve, f"Had the {subject.noun} been different", BLUE))
     dot = {"color": ORANGE, "size": 13}
-    figure.add_scatter(x=[own], y=[curve[own]], name="As it was", mode="markers", marker=dot)
+    figure.add_scatter(x=[own], y=[made], name="As it was", mode="markers", marker=dot)
     sentence = (
-        f"It was {reading(item, own)}, for a forecast of {amount(curve[own], subject.unit)}. "
+        f"It was {reading(item, own)}, for a forecast of {amount(made, subject.unit)}. "
         f"{_course(item, curve, 'this forecast', subject.unit)}"
     )
     figure = _finished(figure, subject, index, "Forecast", curve.index)
@@ -121,19 +126,17 @@ def telling_inputs(subject: Subject, progress: Progress = silent) -> list[int]:
     inputs, order = subject.overall.inputs, leading_inputs(subject.overall, progress)
     leaders = {inputs[index].group: index for index in reversed(order) if inputs[index].kind != "calendar"}
     first = [index for index in order if index in leaders.values()][:3]
-    return list(dict.fromkeys([*sorted(first, key=lambda index: inputs[index].lagged), *order]))
+    missing, ranked = (
+        subject.missing,
+        dict.fromkeys([*sorted(first, key=lambda index: inputs[index].lagged), *order]),
+    )
+    return sorted(ranked, key=lambda index: inputs[index].group in missing)
 
 
-def effect_panels(subject: Subject, index: int, other: int, progress: Progress = silent) -> list[Panel]:
-    """`index` and `other` count the inputs of `subject.overall`."""
+def effect_panels(subject: Subject, index: int, progress: Progress = silent) -> list[Panel]:
+    """`index` counts the inputs of `subject.overall`."""
     panels: list[Panel] = []
     for make in (average, single, local_effects):
-        progress(len(panels) / 4, "Varying the input")
+        progress(len(panels) / 3, f"Varying {subject.overall.inputs[index].name}")
         panels.append(make(subject, index))
-    progress(0.75, "Varying two inputs")
-    return [
-        *whole_driver(subject, index),
-        *panels,
-        dependence(subject, index, other),
-        together(subject, index, other),
-    ]
+    return [*gaps_panels(subject), *panels]

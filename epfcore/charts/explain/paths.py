@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from epfcore.charts.explain.importance import explain_each
 from epfcore.charts.explain.pieces import bars, listed, wrapped
 from epfcore.charts.explain.rules import BOX
 from epfcore.charts.explain.subject import Subject
@@ -19,7 +20,7 @@ from epfcore.errors import SpotlensError
 from epfcore.explain import sem
 from epfcore.explain.sem_fit import SemFit
 from epfcore.explain.sem_syntax import write
-from epfcore.explain.shapley import Shapley, explain_overall, explain_parts, importance
+from epfcore.explain.shapley import Shapley, explain_overall, importance
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
@@ -106,12 +107,18 @@ def _paths_panel(subject: Subject, fit: SemFit) -> Panel:
         f"Paths, strongest first: {'; '.join(told)}. A factor points the way of its first input. "
         "These are associations, in standard deviations, and not causes."
     )
+    if left_out := sem.left_out(subject.overall, fit):
+        sentence += f" It leaves out {listing(left_out, 8)}."
     if fit.improper:
         sentence += " Some inputs overlap so much that the coefficients are unstable: try taking one out."
     table = links.assign(source=links["source"].map(labels), target=links["target"].map(labels))
     table = table.set_axis(["From", "To", "Kind", "Coefficient", "p-value"], axis=1)
     return Panel(
-        "Path diagram", sentence, _diagram(fit, labels), table, "warning" if fit.improper else "plain"
+        "Path model (structural equation model, SEM)",
+        sentence,
+        _diagram(fit, labels),
+        table,
+        "warning" if fit.improper else "plain",
     )
 
 
@@ -148,9 +155,7 @@ def path_panels(subject: Subject, text: str) -> list[Panel]:
     return [diagram, _fit_panel(fit), _links_panel(diagram.table)]
 
 
-def _lagged_share(
-    model: Explainable, shapley: Shapley, text: str | None = None
-) -> tuple[float | None, float]:
+def lagged_share(model: Explainable, shapley: Shapley, text: str | None = None) -> tuple[float | None, float]:
     """By SEM, where it has a fit, and by Shapley values."""
     try:
         by_sem = sem.lagged_share_by_sem(model, sem.fit_model(model, text or default_text(model)))
@@ -161,11 +166,14 @@ def _lagged_share(
 
 def lagged_panel(subject: Subject, text: str | None, with_parts: bool, progress: Progress = silent) -> Panel:
     """Without a `text`, and for the parts, SEM's share is from the default path model."""
-    model = subject.overall
-    shares = {subject.name: _lagged_share(model, explain_overall(model, progress=progress), text)}
-    if with_parts:
-        for name, shapley in explain_parts(model, progress=progress).items():
-            shares[name] = _lagged_share(model.parts[name], shapley)
+    model, parts = subject.overall, subject.parts if with_parts else {}
+    shares = {subject.name: lagged_share(model, explain_overall(model, progress=progress), text)}
+    for name, shapley in explain_each(parts, progress).items():
+        shares[name] = lagged_share(parts[name].overall, shapley)
+    return shares_panel(shares)
+
+
+def shares_panel(shares: Mapping[str, tuple[float | None, float]]) -> Panel:
     table = pd.DataFrame(shares, ["By SEM", "By SHAP"], dtype=float).T
     figure = go.Figure()
     for (method, column), colour in zip(table.items(), (BLUE, ORANGE), strict=True):
@@ -182,4 +190,6 @@ def lagged_panel(subject: Subject, text: str | None, with_parts: bool, progress:
         )
         sentence += f" and {percent(by_sem)} by SEM. The two {same}."
     figure.update_xaxes(tickformat=".0%", range=[0, 1.08])
-    return Panel("The lagged share", sentence, figure, table.rename_axis("Model or part").reset_index())
+    return Panel(
+        "The lagged share (SEM and SHAP)", sentence, figure, table.rename_axis("Model or part").reset_index()
+    )

@@ -29,7 +29,9 @@ from epfcore.features.inputs import CALENDAR, PAST_PRICES, Input
 from epfcore.market import Step
 
 _DRIVER_COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, YELLOW)
+_PRICE_COLOURS = ("#B5B5B5", GREY, "#5F5F5F")
 MOST_BARS, DOTS = 12, 300
+THOUSANDS = {"kW": "MW", "MW": "GW", "kWh": "MWh", "MWh": "GWh"}
 
 
 def wrapped(label: str, width: int = 46, lines: int = 2) -> str:
@@ -50,10 +52,24 @@ def reading(item: Input, value: float) -> str:
     return f"{round(value * 60) // 60:02}:{round(value * 60) % 60:02}" if item.unit == "h" else f"{value:.0f}"
 
 
+def per(item: Input, spread: float) -> tuple[float, str]:
+    """A round amount of an input whose standard deviation is `spread`, and words for it: "for each GW"."""
+    size = (
+        1000.0
+        if spread >= 500
+        else 1.0
+        if spread >= 0.5 or not spread
+        else 10.0 ** np.floor(np.log10(spread))
+    )
+    if size == 1000 and item.unit in THOUSANDS:
+        return size, f"for each {THOUSANDS[item.unit]}"
+    return size, f"for each {item.unit or 'unit'}" if size == 1 else f"for each {size:,g} {item.unit}".strip()
+
+
 def movers(effects: pd.Series, unit: str, what: str = "it") -> str:
     """A sentence on the largest few of `effects`."""
     sizes = effects.abs().sort_values(ascending=False, kind="stable")
-    named = sizes.index[(sizes >= 0.1 * sizes.iloc[0]) & (sizes >= 0.005)][:3]
+    named = sizes.index[(sizes >= 0.1 * sizes.max()) & (sizes >= 0.005)][:3]
     clauses = [
         f"{name} {'raised' if effects[name] > 0 else 'lowered'} {'it' if place else what} "
         f"by {amount(sizes[name], '' if place else unit)}"
@@ -65,7 +81,7 @@ def movers(effects: pd.Series, unit: str, what: str = "it") -> str:
 def stopped(convergence: Convergence | None, samples: str = "samples") -> str:
     """A sentence on why sampling stopped."""
     if convergence is None:
-        return "The values are exact (TreeSHAP)."
+        return "The values are exact."
     count, rule = f"{convergence.samples:,} {samples}", percent(convergence.threshold).replace(".0", "")
     if convergence.met:
         return f"Converged after {count}, by the {rule} rule."
@@ -75,7 +91,11 @@ def stopped(convergence: Convergence | None, samples: str = "samples") -> str:
 
 def group_colours(inputs: Iterable[Input]) -> dict[str, str]:
     """Pass the whole model's inputs, so that a driver keeps its colour in every part."""
-    fixed = {PAST_PRICES: GREY, CALENDAR: PURPLE}
+    inputs = list(inputs)
+    stretches = dict.fromkeys(
+        item.name for item in inputs if item.name == item.group and item.measure == "level"
+    )
+    fixed = {PAST_PRICES: GREY, CALENDAR: PURPLE} | dict(zip(stretches, _PRICE_COLOURS, strict=False))
     drivers = dict.fromkeys(item.group for item in inputs if item.group not in fixed)
     return fixed | {name: _DRIVER_COLOURS[n % len(_DRIVER_COLOURS)] for n, name in enumerate(drivers)}
 

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from epfcore.charts.explain.pieces import reading, wrapped
+from epfcore.charts.explain.pieces import per, reading, signed, wrapped
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import percent
 from epfcore.charts.style import GREY, MAGNITUDE, ORANGE, amount, finish, text, translucent
-from epfcore.explain.surrogate import LOW_FIDELITY, Node, Surrogate, surrogate
+from epfcore.explain.surrogate import LOW_FIDELITY, Node, Surrogate, quantities, surrogate
 from epfcore.features.inputs import Input
 from epfcore.progress import Progress, silent
 
+_SLOPES = 3
 BOX = {"bgcolor": "#F1F4F8", "font": {"color": "#1B2430", "size": 11}, "borderpad": 3, "showarrow": False}
 """A label that reads the same on a light and a dark page."""
 
@@ -38,6 +39,15 @@ def rule(path: tuple[Node, ...]) -> str:
         assert node.item is not None
         bounds.setdefault(node.item, [-math.inf, math.inf])[child is node.children[0]] = node.threshold
     return "; ".join(f"{item.name}: {_between(item, *ends)}" for item, ends in bounds.items()) or "Always"
+
+
+def _slopes(leaf: Node) -> str:
+    """The few that tell most."""
+    told = []
+    for item, (slope, _, spread) in list(leaf.line.items())[:_SLOPES]:
+        size, words = per(item, spread)
+        told.append(f"{item.name}: {signed(slope * size)} {words}")
+    return "; ".join(told) + "; and smaller ones" * (len(leaf.line) > _SLOPES)
 
 
 def _places(root: Node) -> dict[Node, tuple[float, float]]:
@@ -102,18 +112,24 @@ def _fidelity(subject: Subject, found: Surrogate) -> str:
         f"variation in the forecasts of {subject.name} (fidelity R² {found.fidelity:.2f}), and is "
         f"{amount(found.mae, subject.unit)} off on average."
     )
+    if any(path[-1].line for path in found.root.paths()):
+        sentence += " Each leaf shows its mean, from which the forecast follows straight lines."
     low = " That is low: read the rules as a rough sketch, not as how the model works."
     return sentence + low * (found.fidelity < LOW_FIDELITY)
 
 
 def rule_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
     found, model, unit = surrogate(subject.overall, progress=progress), subject.local, subject.unit
-    row = model.rows[[subject.row]]
-    taken = found.root.follow(model.values(row).iloc[0])
+    row, lead = (cells[subject.row] for cells in model.cells)
+    readings = quantities(model, model.rows[[row]])[1].iloc[lead]
+    taken = found.root.follow(readings)
     sentence = f"{_fidelity(subject, found)} The orange path is that of {subject.when}."
     drawing = _drawing(found.root, taken, unit)
     tree = Panel(
-        "The model as a tree", sentence, drawing, tone="warning" if found.fidelity < LOW_FIDELITY else "plain"
+        "The model as simple rules (surrogate tree)",
+        sentence,
+        drawing,
+        tone="warning" if found.fidelity < LOW_FIDELITY else "plain",
     )
     paths = sorted(found.root.paths(), key=lambda path: -path[-1].value)
     table = pd.DataFrame(
@@ -123,9 +139,12 @@ def rule_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
             "When": [rule(path) for path in paths],
         }
     )
+    if any(path[-1].line for path in paths):
+        table = table.rename(columns={"Forecast": "Mean forecast"})
+        table["From there"] = [_slopes(path[-1]) for path in paths]
     sentence = (
-        f"The rule marked ◀ covers {subject.when}. It gives {amount(taken[-1].value, unit)}, "
-        f"where {subject.name} forecast {amount(model.predict(row)[0])}."
+        f"The rule marked ◀ covers {subject.when}. It gives {amount(taken[-1].gives(readings), unit)}, "
+        f"where {subject.name} forecast {amount(model.made(model.rows[[row]])[0, lead])}."
     )
     if taken[-1].children:
         sentence = (

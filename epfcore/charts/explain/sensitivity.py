@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from epfcore.charts.explain.convergence import sampling_panel
-from epfcore.charts.explain.importance import colours_of, ranked
+from epfcore.charts.explain.importance import colours_of, gaps_panels, marked, ranked
 from epfcore.charts.explain.pieces import MOST_BARS, bars, listed, stopped, with_room, wrapped
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
@@ -24,6 +24,10 @@ from epfcore.progress import Progress, silent, within
 _NUMBERED, _ADDITIVE = 6, 0.05
 
 
+def _levels(subject: Subject, by_group: pd.DataFrame, by_input: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return {"driver": by_group} if subject.by == "driver" else {"group": by_group, "input": by_input}
+
+
 def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
     top, colours = table.iloc[:MOST_BARS], colours_of(subject)
     titles = [f"By {method}" for method in table]
@@ -32,7 +36,7 @@ def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
     for number, (method, column) in enumerate(top.items(), start=1):
         labels = [f"{percent(share)} (#{places[method][name]})" for name, share in column.items()]
         figure.add_trace(bars(column, [colours[name] for name in top.index], labels), 1, number)
-    figure = listed(figure, list(top.index), "").update_annotations(font_size=14)
+    figure = listed(figure, marked(subject, top.index), "").update_annotations(font_size=14)
     figure.update_xaxes(tickformat=".0%", range=[0, 1.6 * top.max().max() or 1], title="Share of the total")
     leaders, links = table.idxmax(), agreement(table)
     sentence = f"All three methods put “{leaders.iloc[0]}” first."
@@ -46,17 +50,18 @@ def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
         pairs = listing(f"{link:.2f} for {pair}" for pair, link in links.items())
         sentence += f" The rankings {verdict}: their rank correlation is {pairs}."
     return Panel(
-        f"Three rankings, by {noun}", sentence, figure, table.rename_axis(noun.title()).reset_index()
+        f"Three rankings, by {noun} (SHAP, Morris, permutation)",
+        sentence,
+        figure,
+        table.rename_axis(noun.title()).reset_index(),
     )
 
 
 def ranking_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
     found = rankings(subject.overall, progress)
-    return [
-        _side_by_side(subject, found.by_group, "group"),
-        _side_by_side(subject, found.by_input, "input"),
-        sampling_panel(found.convergence),
-    ]
+    tables = _levels(subject, found.by_group, found.by_input)
+    sides = [_side_by_side(subject, table, noun) for noun, table in tables.items()]
+    return [*gaps_panels(subject), *sides, sampling_panel(found.convergence)]
 
 
 def morris_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
@@ -68,7 +73,7 @@ def morris_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
         go.Scatter(x=[0, reach], y=[0, reach / 2], mode="lines", line=line, name="σ is half of μ*")
     )
     pieces = [(f"{n + 1}. {name}", table.iloc[[n]]) for n, name in enumerate(table.index[:_NUMBERED])]
-    for number, (name, rows) in enumerate([*pieces, ("Other inputs", table.iloc[_NUMBERED:])]):
+    for number, (name, rows) in enumerate([*pieces, (f"Other {subject.noun}s", table.iloc[_NUMBERED:])]):
         figure.add_scatter(
             x=rows["mu_star"].to_numpy(),
             y=rows["sigma"].to_numpy(),
@@ -91,7 +96,11 @@ def morris_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
         f"From its low to its high, “{top.name}” moves the forecast most: by {amount(top['mu_star'], unit)}. "
         f"Its effect {steady}. {stopped(found.convergence, 'trajectories')}"
     )
-    return [Panel("Morris screening", sentence, figure, table.rename_axis("Input").reset_index())]
+    export = table.rename_axis(subject.noun.title()).reset_index()
+    return [
+        *gaps_panels(subject),
+        Panel("Effects from low to high (Morris screening)", sentence, figure, export),
+    ]
 
 
 def _rises(subject: Subject, table: pd.DataFrame, noun: str, mae: float, remark: str) -> Panel:
@@ -111,11 +120,13 @@ def _rises(subject: Subject, table: pd.DataFrame, noun: str, mae: float, remark:
 def permutation_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
     found = permutation(subject.overall, progress=progress)
     idle = found.by_group.index[found.by_group["rise"] <= 2 * found.by_group["error"]]
+    idle = idle.difference(list(subject.missing), sort=False)
     remark = f"The accuracy gains nothing measurable from {listing(idle)}." if len(idle) else ""
-    return [
-        _rises(subject, found.by_group, "group", found.mae, remark),
-        _rises(subject, found.by_input, "input", found.mae, stopped(found.convergence, "repeats")),
-    ]
+    rests = f"It rests on {found.forecasts:,} forecasts. {stopped(found.convergence, 'repeats')}"
+    remarks = {"group": remark, "input": rests, "driver": f"{remark} {rests}".strip()}
+    tables = _levels(subject, found.by_group, found.by_input)
+    rises = [_rises(subject, table, noun, found.mae, remarks[noun]) for noun, table in tables.items()]
+    return [*gaps_panels(subject), *rises]
 
 
 def _strengths(subject: Subject, table: pd.DataFrame, colours: list[str] | str) -> go.Figure:
@@ -128,24 +139,26 @@ def interaction_panels(subject: Subject, progress: Progress = silent) -> list[Pa
     model, unit, colours = subject.overall, subject.unit, colours_of(subject)
     chosen = leading_inputs(model, within(progress, 0, 0.5))[:10]
     found = interactions(model, chosen, progress=within(progress, 0.5, 1))
-    table = found.overall.sort_values("h", ascending=False, kind="stable")
+    table = found.overall.sort_values("size", ascending=False, kind="stable")
     top = table.iloc[0]
     sentence = (
-        f"The effect of “{top.name}” depends most on the other inputs: by about {amount(top['size'], unit)}."
+        f"The effect of “{top.name}” depends most on the others: by about {amount(top['size'], unit)}."
         if top["h"] >= _ADDITIVE
-        else "The leading inputs act on their own: their effects simply add up."
+        else f"The leading {subject.noun}s act on their own: their effects simply add up."
     )
     sentence += f" {stopped(found.convergence, 'forecasts')}"
     figure, names = _strengths(subject, table, [colours[n] for n in table.index]), {"h": "H", "size": "Size"}
     export = table.rename(columns=names).rename_axis("Input").reset_index()
-    panels = [Panel("Interaction with all other inputs", sentence, figure, export)]
+    panels = [Panel(f"Interaction with all other {subject.noun}s (Friedman's H)", sentence, figure, export)]
     if len(found.pairs):
         pairs = found.pairs.sort_values("size", ascending=False, kind="stable")
         first, second, h, size = pairs.iloc[0]
         sentence = f"“{first}” and “{second}” interact most: by about {amount(size, unit)} (H {h:.2f})."
         if pairs["h"].max() < _ADDITIVE:
-            sentence = "No pair of the leading inputs interacts."
+            sentence = f"No pair of the leading {subject.noun}s interacts."
         shown = pairs.set_axis(pairs["first"] + " × " + pairs["second"]).iloc[:8]
         export = pairs.rename(columns=names | {"first": "Input", "second": "Other input"})
-        panels.append(Panel("Interaction in pairs", sentence, _strengths(subject, shown, BLUE), export))
+        panels.append(
+            Panel("Interaction in pairs (Friedman's H)", sentence, _strengths(subject, shown, BLUE), export)
+        )
     return panels

@@ -10,9 +10,13 @@ import pandas as pd
 
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
+from epfcore.explain.by_driver import Against, ByDriver, by_driver
+from epfcore.explain.by_driver.cast import missing_shares
 from epfcore.explain.memory import remembered
 from epfcore.explain.shapley import row_at
+from epfcore.explain.tables import By
 from epfcore.market import Step
+from epfcore.models.base import join_path
 from epfcore.models.explainable import Explainable
 
 _BARS = 24
@@ -24,8 +28,19 @@ def _at(replay: Replay, time: pd.Timestamp, origin: pd.Timestamp | None, /) -> E
 
 
 @remembered
-def overall(replay: Replay, /) -> Explainable:
+def _overall(replay: Replay, /) -> Explainable:
     return replay.overall()
+
+
+@remembered
+def _by_driver(replay: Replay, part: str, /, *origins: int) -> ByDriver:
+    return by_driver(replay, part, *origins)
+
+
+@remembered
+def _overall_by_driver(replay: Replay, part: str, /) -> ByDriver:
+    """Kept apart from single forecasts, so that looking at many of those does not push it out."""
+    return by_driver(replay, part)
 
 
 def _part(model: Explainable, path: str) -> Explainable:
@@ -57,14 +72,33 @@ class Subject:
     origin: pd.Timestamp | None = None
     part: str = ""
     """A path from `Explainable.walk`; empty for the whole model."""
+    by: By = "driver"
+    against: Against = "yesterday"
 
     @classmethod
     def featured(cls, replay: Replay) -> Subject:
         """The dearest interval of the test period's last forecast."""
-        last = cls(replay, overall(replay).times[-1])
+        last = cls(replay, _overall(replay).times[-1], by="input")
         times, prices = last.local.times, last.local.predict(last.local.rows)
         tested = times.date <= replay.fits.plan.test_to
-        return replace(last, time=times[np.where(tested, prices, -np.inf).argmax()], origin=times[0])
+        return cls(replay, times[np.where(tested, prices, -np.inf).argmax()], times[0]).at_its_best
+
+    @property
+    def at_its_best(self) -> Subject:
+        """By driver, but for the papers' figures: runs as published, and levels fed by forecasts."""
+        fits = self.replay.fits
+        assert fits.inputs is not None
+        fed = np.mean([item not in fits.inputs.blocks for item in self.by_input.local.inputs]) > 0.5
+        return replace(self, by="input" if fed or fits.plan.as_published else "driver")
+
+    @property
+    def by_input(self) -> Subject:
+        return replace(self, by="input")
+
+    @property
+    def noun(self) -> str:
+        """What one player is called."""
+        return "driver" if self.by == "driver" else "input"
 
     @property
     def day_ahead(self) -> bool:
@@ -80,25 +114,67 @@ class Subject:
     @property
     def local(self) -> Explainable:
         """The forecast, by the fit that made it."""
-        return _part(self.whole, self.part)
+        return self.drivers if self.by == "driver" else _part(self.whole, self.part)
+
+    @property
+    def drivers(self) -> ByDriver:
+        """The forecast by driver."""
+        if self.part:
+            _part(self.whole, self.part)
+        return _by_driver(self.replay, self.part, self.replay.origin_of(self.time, self.origin))
 
     @property
     def overall(self) -> Explainable:
-        """The test period's first fit, on forecasts that it had not seen."""
-        return _part(overall(self.replay), self.part)
+        """The test's forecasts: by driver, each with the fit that made it; by input, with the first."""
+        return self.all_drivers if self.by == "driver" else _part(_overall(self.replay), self.part)
 
     @property
-    def around(self) -> list[Explainable]:
-        """The forecast's horizon or, if that is one interval, forecasts from across its day or before it."""
-        if len(self.local.times) > 1:
-            return [self.local]
+    def all_drivers(self) -> ByDriver:
+        if self.part not in self.replay.fits.forecasts:
+            raise SpotlensError(f"{self.replay.fits.name} has no part '{self.part}'. Choose another part.")
+        return _overall_by_driver(self.replay, self.part)
+
+    @property
+    def parts(self) -> dict[str, Subject]:
+        """Those directly below it."""
+        names = self.by_input.overall.parts
+        return {name: replace(self, part=join_path(self.part, name)) for name in names}
+
+    @property
+    def missing(self) -> dict[str, float]:
+        """The drivers that lack much of the test period, and how much."""
+        groups = {item.group for item in self.overall.inputs}
+        shares = missing_shares(self.replay.market, self.overall.times)
+        return {name: share for name, share in shares.items() if name in groups}
+
+    @property
+    def nearby(self) -> tuple[pd.Timestamp, ...]:
+        """For a forecast of one interval: others from across its day or before it, and itself."""
         index = self.replay.market.index
         if self.step.intraday:
             day = index[index.normalize() == self.time.normalize()]
             times = day[:: -(-self.step.per_day // _BARS)]
         else:
             times = index[index < self.time][1 - _BARS // 2 :]
-        return _neighbours(self.replay, tuple(times), self.part) or [self.local]
+        return tuple(sorted({*times, self.time}))
+
+    @property
+    def around(self) -> list[Explainable]:
+        """By input, the forecast's horizon or, if that is one interval, the forecasts `nearby`."""
+        local = self.by_input.local
+        return [local] if len(local.times) > 1 else _neighbours(self.replay, self.nearby, self.part)
+
+    @property
+    def drivers_around(self) -> ByDriver:
+        """The same by driver."""
+        if len(self.drivers.times) > 1:
+            return self.drivers
+        origins = []
+        for time in self.nearby:
+            with suppress(SpotlensError):  # not every interval is forecast
+                origins.append(self.replay.origin_of(time))
+        made = self.replay.stored(np.array(origins), self.part)[:, 0]
+        return _by_driver(self.replay, self.part, *np.array(origins)[~np.isnan(made)].tolist())
 
     @property
     def row(self) -> int:

@@ -83,7 +83,7 @@ def what_if_panels(subject: Subject, changes: Sequence[Change]) -> list[Panel]:
     """Warnings first, then the two curves, then notes."""
     replay, model = subject.replay, subject.local
     market, edits = changed_market(replay.market, model.times, changes, replay.fits.plan.as_published)
-    old = pd.Series(model.predict(model.rows), model.times)
+    old = pd.Series(model.made(model.rows)[model.cells], model.times)
     new = replay.what_if(subject.time, market, model.times[0], subject.part)
     asked = listing((_described(market, edit) for edit in edits), most=len(edits))
     table = pd.DataFrame({"Time": old.index, _OLD: old.to_numpy(), _NEW: new.to_numpy()})

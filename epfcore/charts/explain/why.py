@@ -1,166 +1,106 @@
-"""Why one forecast is what it is."""
+"""Why one forecast is what it is, in the market's own quantities."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from functools import partial
+
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
-from epfcore.charts.explain.pieces import (
-    MOST_BARS,
-    as_table,
-    bars,
-    group_colours,
-    listed,
-    movers,
-    over_time,
-    reading,
-    signed,
-    stopped,
-    with_room,
-    wrapped,
-)
+from epfcore.charts.explain import why_by_input
+from epfcore.charts.explain.changes import contrasts, effects_table, labelled
+from epfcore.charts.explain.pieces import signed
 from epfcore.charts.explain.subject import Subject
+from epfcore.charts.explain.waterfall import course, folded, waterfall
 from epfcore.charts.panel import Panel
-from epfcore.charts.style import GREY, LOWERS, RAISES, SKY, amount, finish, text, translucent, with_unit
-from epfcore.explain.shapley import by_time_step, explain_forecast, explain_horizon, importance, largest_first
-from epfcore.progress import Progress, silent, within
+from epfcore.charts.prose import listing
+from epfcore.charts.style import amount
+from epfcore.explain.reasons import UNMOVED, reasons
+from epfcore.explain.shapley import largest_first
+from epfcore.progress import Progress, silent
 
-_MOST_STACKED = 8
-
-
-def folded(values: pd.Series, noun: str) -> pd.Series:
-    """The largest values, and the rest as one."""
-    if len(values) <= MOST_BARS + 1:
-        return values
-    rest = pd.Series({f"{len(values) - MOST_BARS} other {noun}": values.iloc[MOST_BARS:].sum()})
-    return pd.concat([values.iloc[:MOST_BARS], rest])
+_MOST_CLAUSES = 4
 
 
-def waterfall(start: tuple[str, float], steps: pd.Series, end: str, unit: str) -> go.Figure:
-    """From a named value, by named steps, to their sum."""
-    levels = start[1] + np.append(0, steps.cumsum())
-    colours = [RAISES if step > 0 else LOWERS for step in steps]
-    moves = bars(steps, colours, [signed(step) for step in steps])
-    figure = go.Figure(moves.update(base=levels[:-1], y=np.arange(len(steps)) + 1))
-    joints = np.column_stack([levels, levels, np.full(len(levels), np.nan)]).ravel()
-    heights = (np.arange(len(levels))[:, None] + [0, 1, 1]).ravel()
-    thread = {"color": GREY, "width": 1, "dash": "dot"}
-    figure.add_scatter(x=joints, y=heights, mode="lines", line=thread, hoverinfo="skip")
-    figure.add_scatter(
-        x=levels[[0, -1]],
-        y=[0, len(levels)],
-        mode="markers+text",
-        marker={"color": GREY, "size": 13, "symbol": "diamond"},
-        text=[f"<b>{amount(level)}</b>" for level in levels[[0, -1]]],
-        textposition="middle right",
-        cliponaxis=False,
-        hoverinfo="skip",
+def told(effects: pd.Series, clauses: Mapping[str, str]) -> str:
+    """The largest few effects, each after the words for its cause."""
+    sizes = effects.abs()
+    named = list(sizes.index[(sizes >= 0.05 * sizes.max()) & (sizes >= 0.005)][:_MOST_CLAUSES])
+    return listing(f"{clauses[name]} ({signed(effects[name])})" for name in named) or "nothing moves it"
+
+
+def _start(subject: Subject, mean: bool, price: float) -> tuple[str, str]:
+    """The name of the number that the waterfall starts from, and a sentence on it."""
+    step, model, shown = subject.step, subject.drivers, amount(price, subject.unit)
+    if not model.of_price:
+        name = "typical drivers and prices" if subject.against == "typical" else "nothing changed"
+        return f"With {name}", f"With {name}, it would be {shown}."
+    if subject.against == "typical":
+        span = f"the median of the last {step.span(model.stage.typical_span * step.per_day)}"
+        name = "A typical day" if step.days <= 1 else f"A typical {step.noun}"
+        name += f" at {subject.time:%H:%M}" * (step.intraday and not mean)
+        return name, f"{name} clears at {shown}{' on average' * mean}, by {span}."
+    last = model.stage.line.wall[subject.replay.origin_of(subject.time, subject.origin) - 1]
+    if not subject.day_ahead:
+        return "The last price", f"The last price, for {step.format(last)}, was {shown}."
+    when = "on average" if mean else f"at {subject.time:%H:%M}"
+    return f"{last:%a %d %b}, {when}", f"{last:%A %d %b} cleared at {shown} {when}."
+
+
+def _unmoved(subject: Subject, chosen: np.ndarray, effect: float) -> str:
+    """Words for what the model expects of the price when nothing else has changed."""
+    if subject.against == "typical":
+        return f"the model's own level for a typical day is {'higher' if effect > 0 else 'lower'}"
+    model = subject.drivers
+    usual, last = (
+        model.starts(model.rows, of)[model.cells][chosen].mean() for of in ("typical", "yesterday")
     )
-    figure = listed(figure, [start[0], *steps.index, end], with_unit("Forecast", unit))
-    return with_room(figure, levels, left=True).update_layout(showlegend=False)
+    if (usual - last) * effect > 0 and abs(effect) <= 2 * abs(usual - last):
+        return "prices drift back toward their usual level"
+    return f"earlier prices pull it {'up' if effect > 0 else 'down'}"
 
 
-def by_group(subject: Subject, progress: Progress = silent) -> Panel:
-    found, unit = explain_forecast(subject.local, subject.time, progress=progress), subject.unit
-    actual = subject.local.actual[subject.row]
-    outcome = "" if np.isnan(actual) else f" It turned out at {amount(actual)}."
+def by_driver(subject: Subject, progress: Progress = silent, mean: bool = False) -> Panel:
+    """The chosen interval or, with `mean`, the mean of its horizon."""
+    model = subject.drivers
+    found = reasons(model, subject.against, progress=progress)
+    chosen = np.arange(len(model.times)) if mean else np.array([subject.row])
+    effects, start = largest_first(found.effects.iloc[chosen].mean()), found.start.iloc[chosen].mean()
+    changes = contrasts(
+        model, found.readings.iloc[chosen], found.references.iloc[chosen], subject.against == "typical"
+    )
+    clauses = {name: change.clause for name, change in changes.items()}
+    if (gap := UNMOVED[subject.against]) in effects:
+        clauses[gap] = _unmoved(subject, chosen, effects[gap])
+    (name, opening), actual = _start(subject, mean, start), model.actual[chosen].mean()
     sentence = (
-        f"{subject.name} forecast {amount(found.forecast, unit)}, against a typical {amount(found.base)}. "
-        f"{movers(found.by_group, unit)}{outcome}"
+        f"{opening} For {subject.span if mean else subject.when}, {subject.name} forecast "
+        f"{'a mean of ' * mean}{amount(start + effects.sum())}: {told(effects, clauses)}."
     )
-    steps = folded(found.by_group, "drivers")
-    figure = waterfall(("Typical forecast", found.base), steps, "This forecast", unit)
-    table = as_table(found.by_group, "Group", "Shapley value")
-    return Panel(f"Why this forecast for {subject.when}", sentence, figure, table)
-
-
-def by_input(subject: Subject, progress: Progress = silent) -> Panel:
-    model, unit = subject.local, subject.unit
-    found = explain_forecast(model, subject.time, progress=progress)
-    shown = {
-        item.name: "mean " * (size > 1) + reading(item, found.readings[item.name])
-        for item, size in zip(model.inputs, model.sizes, strict=True)
-    }
-    steps = folded(found.contributions.rename(lambda name: f"{name}: {shown[name]}"), "inputs")
-    figure = waterfall(("Typical forecast", found.base), steps, "This forecast", unit)
-    table = as_table(found.contributions, "Input", "Shapley value")
-    table.insert(1, "Value", table["Input"].map(shown))
-    largest = found.contributions.index[0]
-    sentence = (
-        f"The largest single effect is that of “{largest}”: {signed(found.contributions[largest], unit)}. "
-        f"{stopped(found.convergence)}"
-    )
-    return Panel("Input by input", sentence, figure, table)
-
-
-def stacked(subject: Subject, values: pd.DataFrame, net: str, y: str) -> go.Figure:
-    """Each group's effect on each interval, with their sum as a line."""
-    order = list(importance(values).index)
-    if len(order) > _MOST_STACKED:
-        rest = values[order[_MOST_STACKED - 1 :]].sum(axis=1).rename("All others")
-        values = pd.concat([values[order[: _MOST_STACKED - 1]], rest], axis=1)
-    colours, x = group_colours(subject.whole.inputs), np.arange(len(values))
-    times = [subject.step.format(time) for time in values.index]
-    figure = go.Figure(layout={"barmode": "relative", "bargap": 0.15 if len(x) < 100 else 0})
-    hover = {"hovertext": times, "hovertemplate": "%{hovertext}: %{y:+,.2f}"}
-    for name, column in values.items():
-        colour = colours.get(name, translucent(SKY, 0.4))
-        figure.add_bar(x=x, y=column.to_numpy(), name=wrapped(name, 40, 1), marker_color=colour, **hover)
-    dots = {"color": "white", "size": 7 if len(x) < 100 else 3, "line": {"color": "#222", "width": 1.2}}
-    line = {"color": "#777", "width": 1.5}
-    total = values.sum(axis=1).to_numpy()
-    figure.add_scatter(x=x, y=total, name=net, mode="lines+markers", line=line, marker=dots, **hover)
-    return over_time(figure, values.index, subject.step, with_unit(y, subject.unit))
+    sentence += "" if np.isnan(actual) else f" It turned out at {amount(actual)}."
+    steps = folded(labelled(effects, changes), "drivers")
+    figure = waterfall((name, start), steps, "Mean forecast" if mean else "This forecast", subject.unit)
+    title = f"Why this mean for {subject.span}" if mean else f"Why this forecast for {subject.when}"
+    return Panel(f"{title} (SHAP)", sentence, figure, effects_table(effects, changes))
 
 
 def whole_day(subject: Subject, progress: Progress = silent) -> Panel:
-    progress(0, "Collecting the forecasts around it")
-    models, tables = subject.around, []
-    for number, model in enumerate(models):
-        share = within(progress, number / len(models), (number + 1) / len(models))
-        found = explain_horizon(model, 1.0 / len(models), progress=share)
-        tables.append(found.by_group.set_axis(model.times))
-    values = pd.concat(tables)
-    # The chosen interval has had a larger sample, and should read the same in both charts.
-    values.loc[subject.time] = explain_forecast(subject.local, subject.time).by_group
-    values = values.fillna(0.0).sort_index()
-    figure = stacked(subject, values, "Forecast less typical", "Effect on the forecast")
-    place = values.index.get_loc(subject.time)
-    figure.add_vrect(place - 0.5, place + 0.5, fillcolor=GREY, opacity=0.2, line_width=0, layer="below")
-    noun, swings = subject.step.noun, largest_first(values.max() - values.min())
-    sentence = f"Over these {len(values)} {noun}s, {movers(values.mean(), subject.unit, 'the mean forecast')}"
-    if swings.iloc[0] >= 0.005:
-        sentence += f" {swings.index[0]} did most to shape the curve."
-    if len(values) == 1:
-        sentence = f"This is the only forecast nearby. {movers(values.mean(), subject.unit)}"
-    whole = subject.day_ahead or (len(subject.local.times) == 1 and subject.step.intraday)
-    title = "The whole day" if whole else f"{noun.capitalize()} by {noun}"
-    return Panel(title, sentence, figure, values.rename_axis("Time of the forecast").reset_index())
-
-
-def time_steps(subject: Subject, steps: pd.DataFrame, title: str, y: str) -> Panel:
-    """`steps` is from `by_time_step`."""
-    labels = [wrapped(step.capitalize(), 18, 3) for step in steps["step"]]
-    colours = [RAISES if value > 0 else LOWERS for value in steps["value"]]
-    x = np.arange(len(steps))
-    bar = go.Bar(
-        x=x, y=steps["value"].to_numpy(), marker_color=colours, hovertext=list(map(text, steps["step"]))
+    values = reasons(subject.drivers_around, subject.against, progress=progress).effects.copy()
+    values.loc[subject.time] = reasons(subject.drivers, subject.against).effects.loc[subject.time]
+    start = (
+        "typical"
+        if subject.against == "typical"
+        else "the day before"
+        if subject.day_ahead
+        else "the last price"
     )
-    figure = go.Figure(bar.update(hovertemplate="%{hovertext}: %{y:,.2f}<extra></extra>"))
-    ticks = x[::-1][:: -(-len(x) // 10)]
-    figure.update_xaxes(tickvals=ticks, ticktext=[labels[tick] for tick in ticks], zeroline=False)
-    sizes = steps["value"].abs()
-    top, share = steps["step"][sizes.idxmax()], sizes.max() / (sizes.sum() or 1)
-    reads = f"the {len(steps)} past steps that {subject.name} reads"
-    sentence = f"Of {reads}, “{top}” counts most: {share:.0%} of their effect."
-    if not sizes.any():
-        sentence = f"None of {reads} moved its forecast."
-    figure = finish(figure, "Step of the sequence, oldest first", with_unit(y, subject.unit), 320)
-    return Panel(title, sentence, figure, steps.set_axis(["Step", y], axis=1))
+    return course(subject, values, f"Forecast less {start}" if subject.drivers.of_price else "All together")
 
 
-def by_step(subject: Subject) -> list[Panel]:
-    """A panel if the model reads a sequence."""
-    steps = by_time_step(subject.local, explain_forecast(subject.local, subject.time).contributions)
-    return [time_steps(subject, steps, "By time step", "Effect on this forecast")] if len(steps) > 1 else []
+def makers(subject: Subject) -> list[Callable[[Subject, Progress], Panel | None]]:
+    """What makes each panel, in order, so that a page can show each as soon as it is ready."""
+    if subject.by == "input":
+        return [why_by_input.by_group, why_by_input.whole_day, why_by_input.by_input, why_by_input.by_step]
+    several = len(subject.local.times) > 1
+    return [by_driver, *[partial(by_driver, mean=True)] * several, whole_day]

@@ -11,12 +11,14 @@ import pandas as pd
 import streamlit as st
 
 from epfcore.charts.explain.subject import Subject
+from epfcore.explain.tables import By
 from epfcore.runs import Run
 from epfcore.ui.state import replay_of
 
 Scope = Literal["interval", "horizon", "model"]
 """What a view is about, and so what there is to choose."""
 _WHOLE = "Whole model"
+_PLAYERS: dict[By, str] = {"driver": "By driver", "input": "By model input"}
 
 
 def _days(run: Run) -> np.ndarray:
@@ -79,7 +81,35 @@ def _pick_forecast(run: Run, model: str, by_clock: bool) -> tuple[pd.Timestamp, 
         return rows["time"].iloc[0], _pick_origin(run, rows)
 
 
-def pick_subject(run: Run, model: str, scope: Scope) -> Subject:
+def _pick_part(subject: Subject, key: str) -> Subject:
+    part = st.selectbox(
+        "Part of the model",
+        ["", *subject.whole.walk()],
+        format_func=lambda path: path or _WHOLE,
+        key=key,
+        help="Explain one component, member or stack level instead of the whole forecast.",
+        persist_state="page",
+    )
+    return replace(subject, part=part)
+
+
+def _pick_players(subject: Subject) -> Subject:
+    usual = subject.at_its_best.by
+    by = st.radio(
+        "Explain",
+        _PLAYERS,
+        list(_PLAYERS).index(usual),
+        _PLAYERS.__getitem__,
+        f"explain_by_{usual}",
+        help="By driver, a change in one of your columns reaches everything that the model makes from it. "
+        "By model input, each of the model's own inputs is moved alone, as in the papers' figures.",
+        horizontal=True,
+        persist_state="page",
+    )
+    return replace(subject, by=by)
+
+
+def pick_subject(run: Run, model: str, scope: Scope, by_input_too: bool = True) -> Subject:
     """Offers only the choices that matter."""
     replay = replay_of(run, model)
     left, right = st.columns([3, 2])
@@ -89,14 +119,7 @@ def pick_subject(run: Run, model: str, scope: Scope) -> Subject:
             subject = Subject(replay, *_pick_forecast(run, model, run.market.step.intraday and not whole_day))
     else:
         subject, right = Subject(replay, run.forecasts["time"].iloc[-1]), left
-    if not (parts := list(subject.whole.walk())):
-        return subject
-    part = right.selectbox(
-        "Part of the model",
-        ["", *parts],
-        format_func=lambda path: path or _WHOLE,
-        key=f"explain_part_{run.folder.name}_{model}",
-        help="Explain one component, member or stack level instead of the whole forecast.",
-        persist_state="page",
-    )
-    return replace(subject, part=part)
+    if subject.whole.parts:
+        with right:
+            subject = _pick_part(subject, f"explain_part_{run.folder.name}_{model}")
+    return _pick_players(subject) if by_input_too else subject

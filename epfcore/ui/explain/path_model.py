@@ -46,7 +46,10 @@ def _edited(model: Explainable, usual: dict[str, list[str]], key: str) -> str:
 
 
 def path_view(run: Run, subject: Subject) -> None:
-    model, key = subject.overall, f"sem_{run.folder.name}_{subject.replay.fits.name}_{subject.part}"
+    model, key = (
+        subject.overall,
+        f"sem_{run.folder.name}_{subject.replay.fits.name}_{subject.part}_{subject.by}",
+    )
     with working("Fitting the path model"):
         usual = sem.default_factors(model)
     with st.expander("Regroup the inputs, or edit the model"):
@@ -54,7 +57,7 @@ def path_view(run: Run, subject: Subject) -> None:
     with working("Fitting the path model"):
         panels = path_panels(subject, text)
     show(*panels)
-    with_parts = bool(model.parts) and st.toggle("Show the lagged share of each part too")
+    with_parts = bool(subject.parts) and st.toggle("Show the lagged share of each part too")
     with working("Working out the lagged share") as progress:
         panel = lagged_panel(subject, text, with_parts, progress)
     show(panel)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from epfcore.charts.explain.difference import difference_panels
+from epfcore.charts.explain.pieces import THOUSANDS
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.what_if import what_if_panels
 from epfcore.explain.what_if import Change
@@ -17,14 +18,13 @@ from epfcore.ui.explain.choose import days_of, pick_day
 from epfcore.ui.show import plain, show, working
 
 _PERCENT = "%"
-_THOUSANDS = {"kW": "MW", "MW": "GW", "kWh": "MWh", "MWh": "GWh"}
 
 
 def _pick_change(market: Market, driver: str, usual: float, key: str) -> Change:
     unit = market.unit_of(driver)
     scales = {"points" if unit == _PERCENT else unit or "units": 1}
-    if unit in _THOUSANDS:
-        scales[_THOUSANDS[unit]] = 1000
+    if unit in THOUSANDS:
+        scales[THOUSANDS[unit]] = 1000
     number, choice = st.columns([3, 2])
     label, key = plain(f"Change {market.label(driver)} by"), f"{key}_{driver}"
     size = number.number_input(label, value=usual, step=5.0, format="%g", key=key, persist_state="page")

@@ -8,28 +8,36 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from epfcore.charts.explain import sensitivity
+from epfcore.charts.explain import dependence, sensitivity
+from epfcore.charts.explain.convergence import convergence_panels
 from epfcore.charts.explain.effects import effect_panels, telling_inputs
 from epfcore.charts.explain.importance import importance_panels, parts_panel
 from epfcore.charts.explain.rules import rule_panels
+from epfcore.charts.explain.slopes import slope_panels
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
-from epfcore.explain.shapley import explain_parts
 from epfcore.progress import Progress
 from epfcore.runs import Run
 from epfcore.ui.explain.choose import Scope, pick_subject
 from epfcore.ui.explain.path_model import path_view
 from epfcore.ui.explain.scenarios import difference_view, what_if_view
+from epfcore.ui.explain.side_by_side import side_by_side_view
 from epfcore.ui.scope import pick_view
 from epfcore.ui.show import heading, plain, refusals, show, working
-from epfcore.ui.why import why_view
+from epfcore.ui.why import show_why
 
 CROSS_CHECKS = {
     "Rankings": sensitivity.ranking_panels,
     "Morris": sensitivity.morris_panels,
     "Permutation": sensitivity.permutation_panels,
     "Interactions": sensitivity.interaction_panels,
+    "Convergence": convergence_panels,
 }
+EFFECTS = _ALONE, _TOGETHER, _SHARE = (
+    "On its own (PD, ICE, ALE)",
+    "With a second (two-way PD)",
+    "SHAP dependence",
+)
 
 
 def _show(make: Callable[[Subject, Progress], list[Panel]], subject: Subject) -> None:
@@ -38,28 +46,28 @@ def _show(make: Callable[[Subject, Progress], list[Panel]], subject: Subject) ->
     show(*panels, key="explain")
 
 
-def _why(run: Run, subject: Subject) -> None:
-    why_view(subject.replay, subject.time, "explain", subject.origin, subject.part)
-
-
 def _importance(run: Run, subject: Subject) -> None:
     _show(importance_panels, subject)
-    if subject.overall.parts and st.toggle("Compare the parts of the model"):
-        _show(
-            lambda _, progress: [parts_panel(subject, explain_parts(subject.overall, progress=progress))],
-            subject,
-        )
+    if subject.parts and st.toggle("Compare the parts of the model"):
+        _show(lambda _, progress: [parts_panel(subject, progress)], subject)
 
 
 def _effects(run: Run, subject: Subject) -> None:
-    with working("Ranking the inputs") as progress:
+    with working(f"Ranking the {subject.noun}s") as progress:
         order = telling_inputs(subject, progress)
     named = {subject.overall.inputs[index].name: index for index in order}
     left, right = st.columns(2)
-    first = left.selectbox("Input", list(named))
+    index = named[first := left.selectbox(subject.noun.title(), list(named))]
+    if (chart := pick_view(EFFECTS, "effect_chart")) == _ALONE:
+        _show(lambda _, progress: effect_panels(subject, index, progress), subject)
+        return
     others = [name for name in named if name != first] or [first]
-    second = right.selectbox("Second input, for the last two charts", others, disabled=others == [first])
-    _show(lambda _, progress: effect_panels(subject, named[first], named[second], progress), subject)
+    other = named[right.selectbox(f"Second {subject.noun}", others, disabled=others == [first])]
+    if chart == _TOGETHER:
+        _show(lambda *_: [dependence.together(subject, index, other)], subject)
+    else:
+        _show(lambda _, progress: [dependence.dependence(subject, index, other, progress)], subject)
+        show(*dependence.whole_driver(subject, index))
 
 
 def _rules(run: Run, subject: Subject) -> None:
@@ -78,19 +86,23 @@ def _cross_checks(run: Run, subject: Subject) -> None:
 class View:
     draw: Callable[[Run, Subject], None]
     scope: Scope
+    method: str = ""
+    by_input_too: bool = True
 
     def __call__(self, run: Run, model: str) -> None:
         with refusals():
-            self.draw(run, pick_subject(run, model, self.scope))
+            self.draw(run, pick_subject(run, model, self.scope, self.by_input_too))
 
 
 VIEWS = {
-    "Why this forecast": View(_why, "interval"),
-    "What if": View(what_if_view, "horizon"),
-    "Why different": View(difference_view, "horizon"),
-    "What matters": View(_importance, "model"),
-    "Effects": View(_effects, "interval"),
-    "Simple rules": View(_rules, "interval"),
-    "Cross-checks": View(_cross_checks, "model"),
-    "Path model": View(path_view, "model"),
+    "Why this forecast": View(lambda _, subject: show_why(subject, "explain"), "interval", "SHAP"),
+    "What if": View(what_if_view, "horizon", by_input_too=False),
+    "Why different": View(difference_view, "horizon", "SHAP"),
+    "What matters": View(_importance, "model", "SHAP"),
+    "Effects": View(_effects, "interval", "PD, ICE"),
+    "Sensitivities": View(lambda _, subject: _show(slope_panels, subject), "model", by_input_too=False),
+    "Simple rules": View(_rules, "interval", "surrogate tree"),
+    "Cross-checks": View(_cross_checks, "model", "Morris, H"),
+    "Path model": View(path_view, "model", "SEM"),
+    "Components": View(side_by_side_view, "model", "SHAP, SEM", by_input_too=False),
 }
