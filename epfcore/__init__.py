@@ -11,6 +11,7 @@ _HOMES = {
     "SpotlensError": "errors",
     "SpotlensWarning": "errors",
     "backtest": "api",
+    "driver_effect": "api",
     "explain_forecast": "api",
     "forecast": "api",
     "load_sample": "reading.samples",

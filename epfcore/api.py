@@ -138,16 +138,14 @@ def forecast(
 
 
 def explanation(
-    run: Run, model: str, time: str | pd.Timestamp, origin: str | None, choices: Choices, progress: Progress
+    run: Run, model: str, time: str | pd.Timestamp, choices: Choices, progress: Progress, **how: Any
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table of `explain_forecast`, and what there is to say about the forecast."""
-    from epfcore.explain import shapley
+    from epfcore.explain.tables import explanation_table
 
     stamp = run.market.locate(time)
     replay, notes = replay_covering(run, model, stamp, choices, progress)
-    found = shapley.explain_forecast(replay.at(stamp, origin), stamp)
-    rows = [("base", found.base), *found.contributions.items()]
-    return pd.DataFrame(rows, columns=["input", "contribution"]), notes
+    return explanation_table(replay, stamp, progress=progress, **how), notes
 
 
 def explain_forecast(
@@ -157,17 +155,29 @@ def explain_forecast(
     origin: str | None = None,
     progress: Progress = silent,
     *,
+    by: Literal["input", "driver"] | None = None,
+    against: Literal["yesterday", "typical"] | None = None,
+    mean: bool = False,
     insist: bool = False,
     floor: Limit | None = None,
     cap: Limit | None = None,
 ) -> pd.DataFrame:
     """The columns input and contribution, with `base` first. The contributions add up to the forecast.
 
-    For the next horizon, `insist`, `floor` and `cap` are as in `forecast`.
+    By driver, value and reference follow, and `mean` explains the mean of the horizon. For the next horizon,
+    `insist`, `floor` and `cap` are as in `forecast`.
     """
-    table, notes = explanation(run, model, time, origin, _choices(True, insist, floor, cap), progress)
+    choices, how = _choices(True, insist, floor, cap), {"by": by, "against": against, "mean": mean}
+    table, notes = explanation(run, model, time, choices, progress, origin=origin, **how)
     _warn(notes)
     return table
+
+
+def driver_effect(run: Run, model: str, driver: str, progress: Progress = silent) -> pd.DataFrame:
+    """The columns value and forecast: the test's mean forecast at each value of a driver, in its unit."""
+    from epfcore.explain.tables import effect_table
+
+    return effect_table(run.replay(model, progress), driver, progress)
 
 
 def write_report(run: Run, path: File, progress: Progress = silent) -> None:

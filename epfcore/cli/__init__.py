@@ -22,6 +22,7 @@ MODULES = {
     "backtest": "train",
     "forecast": "results",
     "explain": "results",
+    "effect": "results",
     "report": "results",
 }
 

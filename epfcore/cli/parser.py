@@ -115,7 +115,17 @@ def _explain(command: Parser) -> None:
     add("--model", required=True, metavar="NAME")
     add("--at", required=True, metavar="TIME", help="the start of the interval, such as 2024-03-15T18:00")
     add("--origin", metavar="TIME", help="which of the forecasts that cover it, for more than one step")
+    add("--by", choices=("driver", "input"), help="the things in your file, or (default) the model's inputs")
+    add("--against", choices=("yesterday", "typical"), help="where to start by driver; default: yesterday")
+    add("--mean", action="store_true", help="by driver, explain the mean of the whole day or horizon")
     _next_horizon(command)
+
+
+def _effect(command: Parser) -> None:
+    add = command.add_argument
+    add("run", type=Path, metavar="RUN")
+    add("--model", required=True, metavar="NAME")
+    add("--driver", required=True, metavar="COL")
 
 
 def _report(command: Parser) -> None:
@@ -138,6 +148,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {
     "backtest": ("train models and score them on a test period", _backtest),
     "forecast": ("print the forecast for the horizon after the last price", _forecast),
     "explain": ("print one forecast's Shapley values", _explain),
+    "effect": ("print how the forecast follows a driver (partial dependence)", _effect),
     "report": ("write a run's report", _report),
     "download": ("print a market's prices from its operator as tidy CSV", _download),
 }

@@ -7,6 +7,8 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from epfcore import api
 from epfcore.cli.data import read_options
 from epfcore.cli.say import progress_line, say
@@ -79,10 +81,20 @@ def explain(arguments: Namespace) -> None:
     run = Run.open(arguments.run)
     choices = Choices(True, arguments.insist, arguments.floor, arguments.cap)
     with progress_line() as progress:
-        table, notes = api.explanation(
-            run, arguments.model, arguments.at, arguments.origin, choices, progress
-        )
-    say(AS_PUBLISHED if run.plan.as_published else None, *dict.fromkeys([*notes, run.drift(arguments.model)]))
+        how = {name: getattr(arguments, name) for name in ("origin", "by", "against", "mean")}
+        table, notes = api.explanation(run, arguments.model, arguments.at, choices, progress, **how)
+    _print_explanation(run, arguments.model, table, notes)
+
+
+def effect(arguments: Namespace) -> None:
+    run = Run.open(arguments.run)
+    with progress_line() as progress:
+        table = api.driver_effect(run, arguments.model, arguments.driver, progress)
+    _print_explanation(run, arguments.model, table, [])
+
+
+def _print_explanation(run: Run, model: str, table: pd.DataFrame, notes: list[str]) -> None:
+    say(AS_PUBLISHED if run.plan.as_published else None, *dict.fromkeys([*notes, run.drift(model)]))
     sys.stdout.write(csv_text(table))
 
 

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,6 +14,7 @@ from epfcore.models.catalogue import CATALOGUE
 from epfcore.models.recipe import Recipe
 from epfcore.reading import to_csv
 from epfcore.runs.recipes import save_recipe
+from tests.markets import WIND_EFFECT
 from tests.runs.small import cut, small_market
 
 TEST = ("--timezone", "Europe/Berlin", "--test-from", "2024-03-04")
@@ -114,6 +116,20 @@ def test_explain_adds_up_to_the_stored_forecast(spotlens, time):
     assert (list(why), why["input"][0]) == (["input", "contribution"], "base")
     stored = pd.read_csv("run/forecasts.csv", index_col="time").loc["2024-03-05T18:00:00+01:00", "ridge"]
     assert why["contribution"].sum() == pytest.approx(stored, abs=1e-3)
+
+
+def test_explain_by_driver_and_effect(spotlens):
+    asked = ("explain", "run", "--model", "ridge", "--at", "2024-03-05 18:00", "--by", "driver")
+    stored = pd.read_csv("run/forecasts.csv", index_col="time")
+    why = spotlens(*asked).table()
+    assert (list(why), why["input"][0]) == (["input", "contribution", "value", "reference"], "base")
+    for table in (why, spotlens(*asked, "--against", "typical").table()):
+        assert table["contribution"].sum() == pytest.approx(
+            stored["ridge"]["2024-03-05T18:00:00+01:00"], abs=1e-3
+        )
+    curve = spotlens("effect", "run", "--model", "ridge", "--driver", "wind_forecast").table()
+    assert list(curve) == ["value", "forecast"]
+    assert np.polyfit(curve["value"], curve["forecast"], 1)[0] == pytest.approx(WIND_EFFECT, rel=0.25)
 
 
 BACKTEST = "backtest prices.csv --out new --model"
