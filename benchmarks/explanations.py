@@ -1,4 +1,5 @@
-"""How long explanations take for `auto` on Germany 2024, and Shapley values against shap's defaults.
+"""How long explanations take for `auto` on Germany 2024, whether their sizes are right, and
+ Shapley values against shap's defaults.
 
 python -m benchmarks.explanations [--out FOLDER] [--test-from DATE] [--only views|network]
 """
@@ -15,19 +16,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import epfcore
 from benchmarks.common import DATA, SPOTLENS, measure, table
-from epfcore.charts.explain import effects, paths, sensitivity, why
+from epfcore.charts.explain import dependence, effects, paths, sensitivity, why
 from epfcore.charts.explain.difference import difference_panels
 from epfcore.charts.explain.importance import importance_panels
 from epfcore.charts.explain.rules import rule_panels
+from epfcore.charts.explain.slopes import slope_panels
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.what_if import what_if_panels
 from epfcore.charts.panel import Panel
 from epfcore.evaluate.replay import Replay
-from epfcore.explain.shapley import explain_forecast, references
-from epfcore.explain.what_if import Change
+from epfcore.explain.ale import ale
+from epfcore.explain.by_driver import by_driver
+from epfcore.explain.by_driver.stage import ORIGIN
+from epfcore.explain.effects import ice_curves, partial_dependence
+from epfcore.explain.interactions import interactions
+from epfcore.explain.morris import morris
+from epfcore.explain.permutation import permutation
+from epfcore.explain.reasons import reasons
+from epfcore.explain.shapley import explain_forecast, explain_overall, leading_inputs, references
+from epfcore.explain.slopes import slopes
+from epfcore.explain.surrogate import surrogate
+from epfcore.explain.what_if import Change, changed_market
 from epfcore.models.explainable import Explainable
 from epfcore.runs import Run
 
@@ -39,9 +52,8 @@ def _other_day(subject: Subject) -> Subject:
     return replace(subject, time=subject.time - np.timedelta64(7, "D"))
 
 
-def _effects(subject: Subject) -> list[Panel]:
-    first, second, *_ = effects.telling_inputs(subject)
-    return effects.effect_panels(subject, first, second)
+def _leading(subject: Subject) -> list[int]:
+    return effects.telling_inputs(subject)[:2]
 
 
 def _path_model(subject: Subject) -> list[Panel]:
@@ -49,21 +61,24 @@ def _path_model(subject: Subject) -> list[Panel]:
     return [*panels, paths.lagged_panel(subject, None, with_parts=False)]
 
 
-VIEWS: dict[str, tuple[int, Callable[[Subject], list[Panel]]]] = {
-    "One forecast": (2, lambda subject: [why.by_group(subject), why.by_input(subject)]),
-    "What if": (1, lambda subject: what_if_panels(subject, [Change("wind_forecast", -30)])),
-    "The whole day": (15, lambda subject: [why.whole_day(subject)]),
-    "Why different": (15, lambda subject: difference_panels(subject, _other_day(subject))),
-    "What matters": (15, importance_panels),
-    "Effects": (15, _effects),
-    "Simple rules": (15, rule_panels),
-    "Rankings": (15, sensitivity.ranking_panels),
-    "Morris": (15, sensitivity.morris_panels),
-    "Permutation": (15, sensitivity.permutation_panels),
-    "Interactions": (15, sensitivity.interaction_panels),
-    "Path model": (15, _path_model),
+VIEWS: dict[str, Callable[[Subject], list[Panel]]] = {
+    "One forecast": lambda subject: [
+        why.by_driver(subject),
+        why.by_driver(subject, mean=True),
+        why.whole_day(subject),
+    ],
+    "The same against a typical day": lambda subject: [why.by_driver(replace(subject, against="typical"))],
+    "What if": lambda subject: what_if_panels(subject, [Change("wind_forecast", -30)]),
+    "Why different": lambda subject: difference_panels(subject, _other_day(subject)),
+    "What matters": importance_panels,
+    "PD, ICE and ALE": lambda subject: effects.effect_panels(subject, _leading(subject)[0]),
+    "Two-way PD": lambda subject: [dependence.together(subject, *_leading(subject))],
+    "Sensitivities": slope_panels,
+    "Simple rules": rule_panels,
+    "Rankings": sensitivity.ranking_panels,
+    "Interactions": sensitivity.interaction_panels,
+    "Path model": _path_model,
 }
-"""Each view's target in seconds, and its panels."""
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float, float]:
@@ -79,16 +94,60 @@ def views(run: Run) -> Iterator[Row]:
     def draw(make: Callable[[Subject], list[Panel]], subject: Subject) -> list[str]:
         return [panel.figure.to_json() for panel in make(subject) if panel.figure]
 
-    for name, (target, make) in VIEWS.items():
+    for name, make in VIEWS.items():
         view = partial(draw, make, Subject(Replay(run.market, fits), moment))
         (_, wall, cpu), again = timed(view), timed(view)[1]
         yield {
             "View": name,
             "Seconds": f"{wall:.2f}",
             "CPU seconds": f"{cpu:.2f}",
-            "Target": target,
             "Reopened (target 1)": f"{again:.2f}",
         }
+
+
+def sizes(run: Run) -> Iterator[Row]:
+    """Wind in each view against What if, and how many forecasts the views rest on."""
+    replay = run.replay("auto")
+    model, days = by_driver(replay), run.forecasts["time"].dt.normalize().unique()[::7]
+    wind = [item.name for item in model.inputs].index("Wind forecast")
+
+    def with_more(day: pd.Timestamp, amount: float) -> float:
+        times = replay.what_if(day, run.market).index
+        changed, _ = changed_market(run.market, times, [Change("wind_forecast", amount, relative=False)])
+        return replay.what_if(day, changed).mean()
+
+    def slope(curve: pd.Series) -> str:
+        return f"{1000 * np.polyfit(curve.index, curve, 1)[0]:.2f}"
+
+    yield {
+        "A GW of wind, by What if": f"{np.mean([with_more(d, 1000) - with_more(d, 0) for d in days]):.2f}",
+        "By PD": slope(partial_dependence(model, wind)["mean"]),
+        "By ALE": slope(ale(model, wind)),
+        "By Sensitivities": f"{1000 * slopes(model).overall['Wind forecast']:.2f}",
+        "Tree's fidelity": f"{surrogate(model).fidelity:.2f}",
+    }
+    yield {
+        "Forecasts in What matters": len(explain_overall(model).forecasts),
+        "PD": len(ice_curves(model, wind).tried),
+        "Sensitivities": len(slopes(model).run),
+        "Morris": morris(model).convergence.samples * model.width,
+        "Permutation": permutation(model).forecasts,
+        "H": interactions(model, leading_inputs(model)).convergence.samples,
+    }
+    yesterday = model.references(model.rows, "yesterday")
+    moves = model.levels(model.rows, wind) - model.levels(yesterday, wind)
+    alone = model.made(model.rows).mean(axis=1) - model.predict(
+        np.where(model.owner == wind, yesterday, model.rows)
+    )
+    origins = model.rows[:, ORIGIN].astype(int)
+    bars = np.array(
+        [reasons(by_driver(replay, "", o), "yesterday").effects["Wind forecast"].mean() for o in origins]
+    )
+    yield {
+        "Days on which the model moves with the wind": int((alone * moves > 0).sum()),
+        "On which wind's bar does": int((bars * moves > 0).sum()),
+        "Days": len(moves),
+    }
 
 
 def report(run: Run, folder: Path) -> Iterator[Row]:
@@ -150,6 +209,8 @@ def main() -> None:
         if arguments.only != "network":
             run = epfcore.backtest(market, "auto", folder / "auto", test_from=arguments.test_from)
             table(views(run))
+            for row in sizes(run):
+                table([row])
             table(report(run, folder))
         if arguments.only != "views":
             table(
