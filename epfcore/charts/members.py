@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from epfcore.charts.histograms import time_of_day_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import percent, rounded
 from epfcore.charts.scores import bars
@@ -124,4 +125,5 @@ def correction_panels(comparison: Comparison, parts: list[Part]) -> list[Panel]:
         f"from {amount(before.mae)} to {amount(whole.mae, comparison.unit)}."
     )
     numbers = table.rename_axis(name.capitalize()).reset_index()
-    return [Panel("Error with and without the correction", sentence, figure, numbers)]
+    by_time = [time_of_day_panel(comparison, before.error)] if comparison.step.intraday else []
+    return [Panel("Error with and without the correction", sentence, figure, numbers), *by_time]

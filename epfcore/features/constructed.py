@@ -47,8 +47,11 @@ class Feature:
 
 
 def as_known(driver: Driver, history: History, offsets: np.ndarray) -> np.ndarray:
-    """A driver at `offsets` that may lie in the horizon. An observed one is read a whole horizon late."""
-    return driver.take(history, offsets - (0 if driver.ahead else history.width))
+    """A driver at `offsets` that may lie in the horizon. An observed one is read a whole horizon late.
+
+    As published it is one step late: the paper forecasts each step from the features before it.
+    """
+    return driver.take(history, offsets - (int(driver.observed) if driver.ahead else history.width))
 
 
 def _pearson(values: np.ndarray, price: np.ndarray) -> float:

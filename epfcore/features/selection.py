@@ -30,7 +30,8 @@ def usable_drivers(now: History) -> tuple[tuple[Driver, ...], list[str]]:
             idle.append(now.label(column))
             continue
         ahead, typical = column in now.known_ahead, float(np.median(known))
-        drivers.append(Driver(now.label(column), now.unit(column), reach, column, ahead, typical))
+        label, observed = now.label(column), column in now.observed
+        drivers.append(Driver(label, now.unit(column), reach, column, ahead, typical, observed))
     notes = [f"Left out, as constant or too short before the test period: {', '.join(idle)}."] if idle else []
     if len(drivers) > MOST_DRIVERS:
         drivers.sort(key=lambda d: (not d.ahead, -_strength(d.series(now), price, now.step.seasons[0])))

@@ -78,6 +78,8 @@ class Driver(Source):
     ahead: bool
     typical: float
     """Stands in where the driver's record has not begun."""
+    observed: bool = False
+    """Whether a live forecast knows it only once it is past. As published, it is `ahead` all the same."""
 
     def take(self, history: History, offsets: np.ndarray) -> np.ndarray:
         return np.nan_to_num(history.take(self.column, offsets), nan=self.typical)

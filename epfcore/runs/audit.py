@@ -18,6 +18,8 @@ from epfcore.runs.run import Run
 
 LIVE, PUBLISHED, PLAIN = "live", "as-published", "without-decomposition"
 COLUMNS = ["model", "mae_without_decomposition", "mae_live", "mae_as_published"]
+_CHANCE = 0.02
+"""About how far another seed moves a network's error."""
 
 
 def create_audit(
@@ -80,6 +82,11 @@ def _verdict(row: Any) -> str:
     live = f"live it {'cuts' if row.live_gain > 0 else 'raises'} the error by {gain(row.live_gain)}"
     if row.apparent_gain <= 0:
         return f"{row.model}: as published, its decomposition shows no gain to explain; {live}."
+    if row.apparent_gain < _CHANCE * row.mae_without_decomposition:
+        return (
+            f"{row.model}: as published, its decomposition gains {gain(row.apparent_gain)}, which is too "
+            f"little to tell from chance; {live}."
+        )
     share = {"0%": "None", "100%": "All"}.get(text := f"{row.look_ahead_share:.0%}", text)
     return (
         f"{row.model}: as published, its decomposition seems to cut the error by {gain(row.apparent_gain)}; "

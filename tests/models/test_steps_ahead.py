@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from epfcore.evaluate.backtest import backtest
@@ -13,6 +14,7 @@ from epfcore.market import Horizon, Timeline
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
 from epfcore.progress import silent
+from epfcore.runs.audit import COLUMNS, gains, verdicts
 from tests.markets import MONTHLY, toy_market
 
 
@@ -84,3 +86,17 @@ def test_the_thesis_variants_feed_every_band_to_one_network():
     assert bands.shape[:2] == (6, 24)
     np.testing.assert_allclose(bands.sum(axis=0), [inputs[item] for item in model.steps], atol=1e-3)
     np.testing.assert_array_equal(model.targets(history)["Price"][:, 0], market.price[-20:])
+
+
+def test_as_published_fc_lstm_reads_an_observed_driver_only_up_to_the_step_before():
+    market = toy_market(periods=24 * 20)
+    market = replace(market, known_ahead=()).without(["noise_forecast", "flow", "wind_forecast"])
+    model, history = built(market, find("fc-lstm"), published=True)
+    [coming] = [block for item, block in model.inputs(history).items() if "during the forecast" in item.name]
+    np.testing.assert_allclose(coming.ravel(), market.frame["load_forecast"][-21:-1], rtol=1e-6)
+
+
+def test_the_audit_lays_no_blame_for_a_gain_that_a_seed_could_give():
+    [verdict] = verdicts(gains(pd.DataFrame([("hybrid", 10, 10.1, 9.9)], columns=COLUMNS)))
+    assert "too little to tell from chance" in verdict
+    assert "look-ahead" not in verdict
