@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from epfcore.checks.doubt import Kind
-from epfcore.checks.repeats import LEAST_DAYS
 
 _MEMORY, _NEW_LEVEL, _RECENT = 365, 28, 14
+_LEAST_DAYS = 5
 _RARE = 0.02
 """The share of trusted days that lies beyond each end of the usual range."""
 _LEAST_FACTOR, _MOST_FACTOR = 1.5, 2.5
@@ -84,8 +84,9 @@ def _flipped(day: Day, values: np.ndarray, past: Past, lowest: Day, highest: Day
             return "sign", True
         if np.abs(values[wrong]).max(initial=0) > 0.3 * highest.peak:
             return "sign", wrong
+    settled = past.count >= _RECENT
     beyond = not lowest.mean <= day.mean <= highest.mean and day.mean * past.usual < 0
-    return ("sign", True) if day.whole and beyond and abs(day.mean - past.last) > 2 * past.jump else None
+    return ("sign", True) if day.whole and beyond and settled and abs(day.mean - past.last) > 2 * past.jump else None
 
 
 def _driver_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
@@ -98,9 +99,9 @@ def _driver_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
     if flipped := _flipped(day, values, past, lowest, highest):
         return flipped
     crosses_zero = lowest.low < 0 < highest.high
-    if day.whole and day.peak < low.peak / factor**2 and (past.intraday or not crosses_zero):
+    if day.whole and day.peak < low.peak / factor**2.5 and (past.intraday or not crosses_zero):
         return "small", True
-    if lowest.least > 0.2 * highest.peak and day.least < lowest.least / factor:
+    if past.count >= _RECENT and lowest.least > 0.2 * highest.peak and day.least < lowest.least / factor:
         return "small", np.abs(values) < lowest.least / factor
     return None
 
@@ -115,9 +116,10 @@ def _price_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
         return "large", np.abs(values) > _SPIKE_FACTOR * highest.peak / 10
     if day.whole and day.peak < min(low.peak, abs(past.last)) / factor ** (1 if past.intraday else 3):
         return "small", True
-    mostly = np.mean(values < 0) > 0.75 if day.mean < 0 else False
-    if day.whole and mostly and past.usual > 0 and day.mean < min(3 * low.mean, -0.4 * past.usual):
-        return "sign", True
+    if day.whole and past.usual > 0 and day.mean < min(3 * low.mean, -0.4 * past.usual):
+        known = values[~np.isnan(values)]
+        if np.mean(known < 0) > 0.75 and known[0] < -0.25 * past.usual:  # a real glut builds up over hours
+            return "sign", True
     return None
 
 
@@ -138,7 +140,7 @@ def levels(
     """Each value's fault or "", and what was usual then. Days begin at `starts`."""
     kinds, usual = np.full(len(values), "", "U6"), np.full(len(values), np.nan)
     judge = _price_fault if is_price else _driver_fault
-    least = LEAST_DAYS if per_day > 1 else _RECENT
+    least = _LEAST_DAYS if per_day > 1 else _RECENT
     past, doubted = Past(per_day > 1), list[Day]()
     for rows, day in _days(values, starts, per_day):
         usual[rows] = past.usual

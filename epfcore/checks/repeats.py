@@ -14,9 +14,8 @@ _SMALL_MARKERS, _LARGE = (-1, -99, -99.9), 100
 _HABIT = 3
 """What a series has done on so many occasions is its habit, and no fault."""
 _LEAST_STUCK_DAYS, _LEAST_ZERO_DAYS = 1 / 3, 0.5
-LEAST_DAYS = 5
+_LEAST_VALUES, _LEAST_DAYS = 28, 14
 """Of history, before anything is judged by it."""
-_LEAST_VALUES, _LEAST_WEEKS = 28, 2
 
 
 def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
@@ -38,6 +37,13 @@ def markers(values: np.ndarray, is_price: bool) -> np.ndarray:
     return like & np.where(values < 0, negative, (beyond | leap) & known)
 
 
+def _saturated(values: np.ndarray, start: int) -> bool:
+    """Whether the series glided to rest at an end of its range, as wind does at full power. Not at zero."""
+    past, value = pd.Series(values[:start]), values[start]
+    glided = abs(value - past.iloc[-1]) <= past.diff().abs().max() if start else False
+    return bool(value != 0 and glided and not past.min() < value < past.max())
+
+
 def _whole_days(start: int, stop: int, midnights: np.ndarray) -> slice:
     """The whole days of a run, if it has any."""
     inside = midnights[(midnights >= start) & (midnights <= stop)]
@@ -55,7 +61,7 @@ def stuck(values: np.ndarray, days: np.ndarray, step: Step, is_price: bool) -> n
     least = {zero: max(day if is_price else step.steps_in(span), 3) for zero, span in shortest.items()}
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     lengths = np.diff(starts, append=len(values))
-    judged_from = np.argmax(~np.isnan(values)) + step.steps_in(LEAST_DAYS)
+    judged_from = np.argmax(~np.isnan(values)) + step.steps_in(_LEAST_DAYS)
     records: dict[bool, list[int]] = {True: [], False: []}
     midnights = np.append(days, len(values))
     long = lengths > least[False] // 2
@@ -65,7 +71,7 @@ def stuck(values: np.ndarray, days: np.ndarray, step: Step, is_price: bool) -> n
             record += [length] * _HABIT
         usual = record[-_HABIT] if len(record) >= _HABIT else 0
         stop, too_long = start + length, max(min(2 * usual, day), least[zero])
-        if stop > judged_from and usual < day and length >= too_long:
+        if stop > judged_from and usual < day and length >= too_long and not _saturated(values, start):
             found[_whole_days(start, stop, midnights) if usual else slice(start, stop)] = True
         record[:] = sorted([*record, length])[-_HABIT:]
     return found
@@ -80,6 +86,6 @@ def copied(values: np.ndarray, starts: np.ndarray, step: Step) -> np.ndarray:
     moves = np.add.reduceat(np.diff(values, prepend=np.nan) != 0, starts)
     same &= (moves > min(6, step.per_day // 2)) & (lengths >= step.steps_in(23 / 24))
     occasions = np.cumsum(same & ~np.append(False, same[:-1]))
-    judged = np.cumsum(~np.isnan(values))[starts] > _LEAST_WEEKS * step.seasons[-1]
+    judged = np.cumsum(~np.isnan(values))[starts] > step.steps_in(_LEAST_DAYS)
     habit = (occasions > _HABIT) | ((same & ~judged).sum() > _HABIT)
     return np.repeat(same & judged & ~habit, lengths)

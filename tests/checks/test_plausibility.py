@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import epfcore
 from epfcore.checks import review
 from epfcore.checks.plausibility import doubts_about
 from epfcore.market import Step
@@ -81,8 +82,17 @@ def test_real_extremes_pass():
     market.frame.loc[f"{DAY} 17:00" : f"{DAY} 19:00", "price"] = [999, 4000, 3000]
     market.frame.loc["2024-03-24 09:00":"2024-03-24 16:00", "price"] = -500
     market.frame["temperature"] = np.linspace(20, -10, len(market.index)) + market.frame["noise_forecast"]
+    market.frame["farm"] = market.frame["wind_forecast"]
+    market.frame.loc[DAY:, "farm"] = (
+        market.frame.loc[DAY:, "farm"] + 100 * np.arange(len(market.frame[DAY:]))
+    ).clip(0, 25_000)
     market.frame["gas"] = market.frame["load_forecast"].where(market.index.hour == 0).ffill()
     assert not review.doubts(market)
+
+
+@pytest.mark.parametrize("key", ["hourly", "five-minute", "monthly"])
+def test_the_samples_bring_no_warning(key):
+    assert not review.about_data(epfcore.load_sample(key))
 
 
 def test_a_fault_that_lasts_is_still_found_until_it_is_the_new_level():
