@@ -86,7 +86,11 @@ def _flipped(day: Day, values: np.ndarray, past: Past, lowest: Day, highest: Day
             return "sign", wrong
     settled = past.count >= _RECENT
     beyond = not lowest.mean <= day.mean <= highest.mean and day.mean * past.usual < 0
-    return ("sign", True) if day.whole and beyond and settled and abs(day.mean - past.last) > 2 * past.jump else None
+    return (
+        ("sign", True)
+        if day.whole and beyond and settled and abs(day.mean - past.last) > 2 * past.jump
+        else None
+    )
 
 
 def _driver_fault(day: Day, values: np.ndarray, past: Past) -> Verdict | None:
