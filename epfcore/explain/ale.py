@@ -11,7 +11,7 @@ import pandas as pd
 
 from epfcore.explain.effects import accumulated, readings, tried
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import affordable, calm, some
+from epfcore.explain.sampling import calm, sample_size, some
 from epfcore.models.explainable import Explainable
 
 _BINS = 24
@@ -32,7 +32,7 @@ def ale(model: Explainable, index: int, /) -> pd.Series:
     if len(steps) < 2:
         return pd.Series(0.0, edges[:1])
     rows = rows[(levels >= steps[0]) & (levels <= steps[-1])]
-    rows = some(rows, affordable(model, 1, 5, 2 * _BINS, 2000))
+    rows = some(rows, sample_size(model, 1, 3, 2 * _BINS, 2000))
     bins = np.maximum(np.searchsorted(steps, model.levels(rows, index)), 1) - 1
     x, y = tried(model, rows, index, np.column_stack([steps[bins], steps[bins + 1]]))
     edges = np.unique(np.clip(edges, x.min(), x.max()))

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import affordable, calm, some
+from epfcore.explain.sampling import affordable, calm, sample_size, some
 from epfcore.models.explainable import Explainable
 
 PERCENTILES = (1, 5, 25, 75, 95, 99)
@@ -95,7 +95,9 @@ class Curves:
 @remembered
 def ice_curves(model: Explainable, index: int, /) -> Curves:
     levels = grid(model, index, affordable(model, _SECONDS, 45, 10, 24))
-    rows = some(calm(model), affordable(model, _SECONDS, len(levels), 4, max(600 // model.width, 60)))
+    rows = some(calm(model), max(600 // model.width, 60))
+    distinct = 1 + (np.diff(_within_reach(model, rows, index, levels)) > 0).sum(axis=1).mean()
+    rows = rows[: sample_size(model, _SECONDS, distinct, 4, len(rows))]
     x, y = tried(model, rows, index, _within_reach(model, rows, index, levels))
     values = spread(readings(model, index), 24, bool(model.inputs[index].levels))
     if (moves := x[:, -1] - x[:, 0] > 0.01 * np.ptp(values)).any():  # the night says nothing about the sun

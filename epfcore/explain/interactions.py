@@ -79,5 +79,5 @@ def interactions(model: Explainable, chosen: Players, /, *, progress: Progress =
         pd.DataFrame(
             {"first": names[first], "second": names[second], "h": paired[:, 0], "size": paired[:, 1]}
         ),
-        replace(convergence, samples=2 * convergence.samples * model.width),
+        replace(convergence, samples=min(2 * convergence.samples, len(rows)) * model.width),
     )

@@ -13,10 +13,10 @@ from epfcore.explain.sampling import (
     BATCH,
     Convergence,
     Draws,
-    affordable,
     donors,
     enough,
     groups,
+    sample_size,
     until_stable,
 )
 from epfcore.models.explainable import Explainable
@@ -49,8 +49,9 @@ def permutation(model: Explainable, /, *, progress: Progress = silent) -> Permut
     singles = {item.name: (index,) for index, item in enumerate(model.inputs)}
     players = list(dict.fromkeys([(), *singles.values(), *members.values()]))
     shuffled = np.array([np.isin(model.owner, inputs) for inputs in players])
-    count = min(affordable(model, _SECONDS, _REPEATS * len(players), 2, 250), len(known))
-    most = affordable(model, _SECONDS, count * len(players), 2, _REPEATS)
+    total = sample_size(model, _SECONDS, len(players), 4, 250 * _REPEATS)
+    count = min(max(-(-total // _REPEATS), 2), len(known))
+    most = min(-(-total // count), _REPEATS)
     turns = rng.permutation(known)
 
     def draw(numbers: np.ndarray) -> np.ndarray:

@@ -56,7 +56,11 @@ def reasons(model: ByDriver, against: Against, /, *, progress: Progress = silent
     if model.of_price:
         start = pd.Series(model.starts(rows, against)[row, lead], model.times)
         effects[UNMOVED[against]] = unmoved - start
-    return Reasons(start, effects, plain_values(model, rows), plain_values(model, references), convergence)
+    before = plain_values(model, references)
+    for index, player in enumerate(model.stage.players):
+        if against == "yesterday" and player.item.kind == "price":  # it is held flat, so its news is its move
+            before[player.item.name] = model.stage.values(rows, index)[row, 0, 0]
+    return Reasons(start, effects, plain_values(model, rows), before, convergence)
 
 
 def over(readings: pd.DataFrame, model: ByDriver) -> pd.Series:

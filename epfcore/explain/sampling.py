@@ -33,6 +33,12 @@ def enough(model: Explainable, rows_each: int = 1) -> int:
     return -(-_ENOUGH // (model.width * rows_each))
 
 
+def sample_size(model: Explainable, seconds: float, each: float, least: int, most: int) -> int:
+    """Like `affordable` for rows, but it takes up to twice as long where that gives `enough` of them."""
+    stretched = min(enough(model), affordable(model, 2 * seconds, each, least, most))
+    return max(affordable(model, seconds, each, least, most), stretched)
+
+
 def population(model: Explainable) -> np.ndarray:
     """The rows to study, oldest first. Too few forecasts are helped out by the rows trained on."""
     enough = len(model.rows) >= max(_FEW_ROWS // model.width, _FEW_DAYS)

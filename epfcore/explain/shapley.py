@@ -26,6 +26,7 @@ from epfcore.explain.sampling import (
     groups,
     no_spike,
     population,
+    sample_size,
     some,
     until_stable,
 )
@@ -162,7 +163,7 @@ def explain_horizon(model: Explainable, seconds: float, /, *, progress: Progress
 def _against_typical(model: ByDriver, seconds: float, progress: Progress) -> Shapley:
     """Each forecast against the typical day of its own time, by one walk there and back."""
     each, rng = 2 * len(model.inputs), np.random.default_rng(0)
-    rows = some(population(model), affordable(model, seconds, each, 4, max(2000 // model.width, 100)))
+    rows = some(population(model), sample_size(model, seconds, each, 4, max(2000 // model.width, 100)))
     typical, players = model.references(rows, "typical"), list(groups(model).values())
     draws = Draws(
         lambda at: walked(model, rows[at], typical[at], players, rng), len(rows), each, progress, _SAMPLING

@@ -20,7 +20,7 @@ from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 
 LOW_FIDELITY = 0.7
-_LEAF_SHARE, _FOLDS, _SHRINKAGE = 0.03, 3, 0.003
+_LEAF_SHARE, _FOLDS = 0.03, 3
 
 
 class Setting(NamedTuple):
@@ -31,6 +31,8 @@ class Setting(NamedTuple):
     """The latest share of the forecasts that it learns from."""
 
 
+_BENDING = {"flat": 0.0, "lines": 0.003, "bends": 1.0}
+"""How hard a leaf's slopes are drawn toward those of the one line through all forecasts."""
 _SETTINGS = [
     Setting(leaves, depth, span)
     for leaves, deepest in (("flat", 4), ("lines", 3), ("bends", 3))
@@ -84,14 +86,14 @@ class Surrogate:
 
 
 def quantities(model: Explainable, rows: np.ndarray) -> tuple[tuple[Input, ...], pd.DataFrame]:
-    """What a tree may ask about. By driver, that includes the time of day and each driver's latest move."""
+    """What a tree may ask about. By driver, that includes the time of day and each driver's last value."""
     items, table = list(model.inputs), model.table(rows)
     if isinstance(model, ByDriver):
         line, before = model.stage.line, model.table(model.references(rows, "yesterday"))
-        since = "on yesterday" if line.horizon.day_ahead else "of late"
+        when = "the day before" if line.horizon.day_ahead else "just before"
         for item in (item for item in model.inputs if item.kind == "driver" and not item.levels):
-            items.append(replace(item, name=f"{item.name}, change {since}"))
-            table[items[-1].name] = table[item.name] - before[item.name]
+            items.append(replace(item, name=f"{item.name}, {when}"))
+            table[items[-1].name] = before[item.name]
         if line.market.step.intraday:
             times = pd.DatetimeIndex(model.stage.times(rows).ravel())
             items.append(CLOCK)
@@ -99,13 +101,13 @@ def quantities(model: Explainable, rows: np.ndarray) -> tuple[tuple[Input, ...],
     return tuple(items), table
 
 
-def _line(x: np.ndarray, y: np.ndarray, numeric: np.ndarray) -> np.ndarray:
+def _line(x: np.ndarray, y: np.ndarray, numeric: np.ndarray, shrinkage: float) -> np.ndarray:
     """The slopes of a lightly shrunk regression on the `numeric` columns, and 0 for the others."""
     spread = x.std(axis=0)
     gain = np.divide(numeric, spread, out=np.zeros(len(spread)), where=spread > 1e-9)
     z = (x - x.mean(axis=0)) * gain
     return gain * np.linalg.solve(
-        z.T @ z + (1 + _SHRINKAGE * len(z)) * np.eye(len(gain)), z.T @ (y - y.mean())
+        z.T @ z + (1 + shrinkage * len(z)) * np.eye(len(gain)), z.T @ (y - y.mean())
     )
 
 
@@ -117,7 +119,7 @@ class _Tree:
         x, y = x[-count:], y[-count:]
         numeric = np.array([setting.leaves != "flat" and item.kind != "calendar" for item in items])
         numeric &= [not item.levels for item in items]
-        common = _line(x, y, numeric)
+        common = _line(x, y, numeric, 0.003)
         left = y - x @ common
         least = max(2, round(_LEAF_SHARE * len(x)), min(3 * int(numeric.sum()), len(x) // 3))
         self.splits: Any = DecisionTreeRegressor(
@@ -130,7 +132,7 @@ class _Tree:
         self.leaves = {}
         for leaf in np.unique(leaves):
             inside = x[leaves == leaf]
-            slopes = common + _line(inside, left[leaves == leaf], numeric)
+            slopes = common + _line(inside, left[leaves == leaf], numeric, _BENDING[setting.leaves])
             self.leaves[leaf] = (y[leaves == leaf].mean(), slopes, inside.mean(axis=0), inside.std(axis=0))
 
     def predict(self, x: np.ndarray) -> np.ndarray:

@@ -144,12 +144,17 @@ _EXPLAINING = 8
 """An explanation takes about so many times as long as another section."""
 
 
+def _drifted(subject: _Subject) -> list[Panel]:
+    drift = subject.run.drift(subject.model)
+    return [Panel("Explained from a refitted model", drift, tone="warning")] if drift else []
+
+
 def _panels(subject: _Subject, key: str) -> list[Panel]:
     """A section that cannot be made says why, and costs no other."""
     try:
         if key in story.SECTIONS:
             found = story.explanation_sections(subject.replay, [key], subject.progress)
-            return [panel for panels in found.values() for panel in panels]
+            return [*_drifted(subject), *(panel for panels in found.values() for panel in panels)]
         return (_RESULTS | _DETAIL)[key][1](subject)
     except SpotlensError as error:
         return [Panel("Left out", str(error), tone="warning")]

@@ -13,8 +13,7 @@ JOURNEYS = {
 }
 DECOMPOSITIONS = {"STL": "Remainder", "SSA": "Scree plot", "Wavelets": "Family"}
 EXPLANATIONS = {
-    "By model input": "Input by input",
-    "By driver": "Start from",
+    "A typical day at this time": "by the median of the last",
     "The whole model": "Which way each driver pushes",
     "Effects (PD, ICE)": "alone (ICE)",
     "Simple rules (surrogate tree)": "The model as simple rules",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,8 +10,10 @@ from epfcore.charts.explain.pieces import reading
 from epfcore.charts.style import amount
 from epfcore.explain.by_driver import ByDriver
 from epfcore.explain.by_driver.cast import missing_shares
-from epfcore.explain.reasons import over
+from epfcore.explain.reasons import Reasons, over
 from epfcore.features.inputs import CALENDAR
+
+_BELIED = 0.25
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,11 @@ class Contrast:
     reference: str
     clause: str
     """Such as "Wind is up from 11 to 20 GW"."""
+    beside: str = ""
 
     @property
     def label(self) -> str:
-        return f"{self.name}: {self.value}, against {self.reference}"
+        return f"{self.name}: {self.value}, against {self.reference}{self.beside}"
 
 
 def _calendar(model: ByDriver, now: pd.Timestamp, then: pd.Timestamp) -> Contrast:
@@ -47,7 +50,9 @@ def contrasts(
     for item in model.inputs[:-1]:
         name, value = item.name, reading(item, now[item.name])
         reference = reading(item, then[name]) if item.levels else amount(then[name])
-        if item.kind == "price":
+        if item.kind == "price" and not typical and name.startswith("The latest"):
+            clause = f"the latest prices went from {reference} to {value}"
+        elif item.kind == "price":
             clause = f"{name[0].lower()}{name[1:]} stood at {value} against {reference}"
         elif item.levels or typical:
             clause = f"{name} is {value} against {'a typical ' * (not item.levels)}{reference}"
@@ -58,6 +63,19 @@ def contrasts(
         if name in missing:
             value, clause = f"{value} (filled in)", f"{name} is missing, and filled in as {value}"
         found[name] = Contrast(name, value, reference, clause)
+    return found
+
+
+def with_the_day(found: dict[str, Contrast], model: ByDriver, reasons: Reasons, row: int) -> dict[str, Contrast]:
+    """A bar is that of a driver's whole curve. Where the interval's own values belie that, give both."""
+    whole, found = contrasts(model, reasons.readings, reasons.references), dict(found)
+    for item in model.inputs:
+        if item.kind == "driver" and not item.levels:
+            moves = reasons.readings[item.name] - reasons.references[item.name]
+            if moves.mean() and moves.iloc[row] / moves.mean() < _BELIED:
+                own, mean = found[item.name], f"{whole[item.name].value} against {whole[item.name].reference}"
+                clause = f"{own.clause} just then, but averages {mean}"
+                found[item.name] = replace(own, clause=clause, beside=f" (mean {mean})")
     return found
 
 

@@ -41,8 +41,9 @@ def _finished(figure: go.Figure, subject: Subject, index: int, y: str, shown: pd
     return finish(figure, y=with_unit(y, subject.unit)).update_layout(legend_traceorder="normal")
 
 
-def _course(item: Input, curve: pd.Series, what: str, unit: str) -> str:
+def _course(subject: Subject, index: int, curve: pd.Series, what: str) -> str:
     """A sentence on where a curve goes."""
+    item, unit = subject.overall.inputs[index], subject.unit
     if len(curve) < 2:
         return f"“{item.name}” does not vary here, so its effect cannot be seen."
     rise, swing = curve.iloc[-1] - curve.iloc[0], curve.max() - curve.min()
@@ -53,8 +54,8 @@ def _course(item: Input, curve: pd.Series, what: str, unit: str) -> str:
         return f"With “{item.name}” at {high}, {what} is {amount(swing, unit)} higher than at {low}."
     low, high = reading(item, curve.index[0]), reading(item, curve.index[-1])
     way = "rises" if rise > 0 else "falls"
-    size, words = per(item, (span := curve.index[-1] - curve.index[0]) / 4)
-    slope = "" if item.levels else f": {signed(rise / span * size)} {words}"
+    size, words = per(item, effects.readings(subject.overall, index).std())
+    slope = "" if item.levels else f": {signed(rise / np.ptp(curve.index) * size)} {words}"
     return f"As “{item.name}” goes from {low} to {high}, {what} {way} by {amount(abs(rise), unit)}{slope}."
 
 
@@ -76,7 +77,7 @@ def average(subject: Subject, index: int) -> Panel:
             line.update(mode="lines", showlegend=number == 0, legendgroup="ice", hoverinfo="skip")
         )
     figure.add_trace(_line(table["mean"], "Average (PD)", ORANGE, width=3.5))
-    sentence = _course(item, table["mean"], "the average forecast", subject.unit)
+    sentence = _course(subject, index, table["mean"], "the average forecast")
     sentence += f" It rests on {len(curves):,} forecasts."
     if (kin := len(groups(subject.overall)[item.group])) > 1 and item.kind == "driver":
         sentence += f" It is one of {kin} inputs made from {item.group}; by driver, all move."
@@ -98,7 +99,7 @@ def single(subject: Subject, index: int) -> Panel:
     figure.add_scatter(x=[own], y=[made], name="As it was", mode="markers", marker=dot)
     sentence = (
         f"It was {reading(item, own)}, for a forecast of {amount(made, subject.unit)}. "
-        f"{_course(item, curve, 'this forecast', subject.unit)}"
+        f"{_course(subject, index, curve, 'this forecast')}"
     )
     figure = _finished(figure, subject, index, "Forecast", curve.index)
     return Panel(title, sentence, figure, _table(item, curve.to_frame("Forecast")))
@@ -109,11 +110,11 @@ def local_effects(subject: Subject, index: int) -> Panel:
     curve, held = ale(model, index), effects.partial_dependence(model, index)["mean"]
     held = held - np.interp(effects.readings(model, index), held.index, held).mean()
     figure = go.Figure([_line(curve, "ALE", BLUE), _line(held, "Partial dependence", ORANGE, dash="dash")])
-    sentence = _course(item, curve, "the forecast", subject.unit)
+    sentence = _course(subject, index, curve, "the forecast")
     if (swing := np.ptp(curve.to_numpy())) >= 5e-4:
         apart = np.abs(np.interp(curve.index, held.index, held) - curve).max() > 0.25 * swing
         sentence += (
-            " Partial dependence differs, since it tries combinations that never occur: trust this curve."
+            " Partial dependence differs, since it strays further from real cases: trust this curve."
             if apart
             else " Partial dependence agrees."
         )

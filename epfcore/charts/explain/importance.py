@@ -66,7 +66,7 @@ def ranked(subject: Subject, values: pd.Series, x: str, labels: list[str] | None
 def _groups(subject: Subject, found: Shapley) -> Panel:
     sizes = importance(found.by_group)
     share = shares(sizes)
-    named = listing(f"{name} ({percent(part)})" for name, part in share.iloc[:3].items() if part > 0)
+    named = listing(f"“{name}” ({percent(part)})" for name, part in share.iloc[:3].items() if part > 0)
     middle = found.by_group[sizes.index[0]].abs().median()
     sentence = (
         f"Across {len(found.forecasts):,} forecasts, {subject.name} relies most on {named}. The first moves "

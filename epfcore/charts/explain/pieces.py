@@ -71,7 +71,7 @@ def movers(effects: pd.Series, unit: str, what: str = "it") -> str:
     sizes = effects.abs().sort_values(ascending=False, kind="stable")
     named = sizes.index[(sizes >= 0.1 * sizes.max()) & (sizes >= 0.005)][:3]
     clauses = [
-        f"{name} {'raised' if effects[name] > 0 else 'lowered'} {'it' if place else what} "
+        f"“{name}” {'raised' if effects[name] > 0 else 'lowered'} {'it' if place else what} "
         f"by {amount(sizes[name], '' if place else unit)}"
         for place, name in enumerate(named)
     ]

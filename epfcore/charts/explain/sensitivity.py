@@ -154,8 +154,8 @@ def interaction_panels(subject: Subject, progress: Progress = silent) -> list[Pa
         pairs = found.pairs.sort_values("size", ascending=False, kind="stable")
         first, second, h, size = pairs.iloc[0]
         sentence = f"“{first}” and “{second}” interact most: by about {amount(size, unit)} (H {h:.2f})."
-        if pairs["h"].max() < _ADDITIVE:
-            sentence = f"No pair of the leading {subject.noun}s interacts."
+        if pairs["h"].max() < _ADDITIVE or top["h"] < _ADDITIVE:
+            sentence = f"No pair interacts to speak of: the most is {amount(size, unit)}."
         shown = pairs.set_axis(pairs["first"] + " × " + pairs["second"]).iloc[:8]
         export = pairs.rename(columns=names | {"first": "Input", "second": "Other input"})
         panels.append(

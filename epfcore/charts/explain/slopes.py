@@ -86,11 +86,11 @@ def slope_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
         return [Panel(title, f"No driver moves the forecasts of {subject.name}.")]
     overall, times = found.overall[scaled.sizes.index] * scaled.sizes, found.run.index.tz_localize(None)
     effects = (
-        f"{name} by {signed(size, subject.unit)} {scaled.words[name]}" for name, size in overall.items()
+        f"{signed(size, subject.unit)} {scaled.words[name]} of {name}" for name, size in overall.items()
     )
     sentence = (
-        f"Over {len(times):,} forecasts, each by the fit then in force, a rise in a driver moves "
-        f"{subject.name}: {listing(list(effects)[:3])}."
+        f"Over {len(times):,} forecasts, each by the fit then in force, {subject.name} moves by "
+        f"{listing(list(effects)[:3])}."
     )
     table = pd.DataFrame({"Driver": overall.index, "Rise": [scaled.words[name] for name in overall.index]})
     table[f"Effect ({subject.unit})" if subject.unit else "Effect"] = np.round(overall.to_numpy(), 3)

@@ -96,7 +96,7 @@ def course(subject: Subject, values: pd.DataFrame, net: str) -> Panel:
     (title, these), swings = _extent(subject, len(values)), largest_first(values.max() - values.min())
     sentence = f"Over {these}, {movers(values.mean(), subject.unit, 'the mean forecast')}"
     if swings.max() >= 0.005:
-        sentence += f" {swings.index[0]} did most to shape the curve."
+        sentence += f" “{swings.index[0]}” did most to shape the curve."
     if len(values) == 1:
         sentence = f"This is the only forecast nearby. {movers(values.mean(), subject.unit)}"
     return Panel(title, sentence, figure, values.rename_axis("Time of the forecast").reset_index())

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.charts.explain import why_by_input
-from epfcore.charts.explain.changes import contrasts, effects_table, labelled
+from epfcore.charts.explain.changes import contrasts, effects_table, labelled, with_the_day
 from epfcore.charts.explain.pieces import signed
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.waterfall import course, folded, waterfall
@@ -37,7 +37,9 @@ def _start(subject: Subject, mean: bool, price: float) -> tuple[str, str]:
         name = "typical drivers and prices" if subject.against == "typical" else "nothing changed"
         return f"With {name}", f"With {name}, it would be {shown}."
     if subject.against == "typical":
-        span = f"the median of the last {step.span(model.stage.typical_span * step.per_day)}"
+        span = (
+            f"the median of the last {step.span(model.stage.typical_span * step.per_day).removeprefix('1 ')}"
+        )
         name = "A typical day" if step.days <= 1 else f"A typical {step.noun}"
         name += f" at {subject.time:%H:%M}" * (step.intraday and not mean)
         return name, f"{name} clears at {shown}{' on average' * mean}, by {span}."
@@ -51,7 +53,7 @@ def _start(subject: Subject, mean: bool, price: float) -> tuple[str, str]:
 def _unmoved(subject: Subject, chosen: np.ndarray, effect: float) -> str:
     """Words for what the model expects of the price when nothing else has changed."""
     if subject.against == "typical":
-        return f"the model's own level for a typical day is {'higher' if effect > 0 else 'lower'}"
+        return f"the model's own level is {'higher' if effect > 0 else 'lower'}"
     model = subject.drivers
     usual, last = (
         model.starts(model.rows, of)[model.cells][chosen].mean() for of in ("typical", "yesterday")
@@ -70,6 +72,7 @@ def by_driver(subject: Subject, progress: Progress = silent, mean: bool = False)
     changes = contrasts(
         model, found.readings.iloc[chosen], found.references.iloc[chosen], subject.against == "typical"
     )
+    changes = with_the_day(changes, model, found, subject.row) if not mean else changes
     clauses = {name: change.clause for name, change in changes.items()}
     if (gap := UNMOVED[subject.against]) in effects:
         clauses[gap] = _unmoved(subject, chosen, effects[gap])

@@ -86,7 +86,9 @@ def _stretches(line: Timeline) -> dict[str, int]:
     near, far = step.seasons if step.intraday else (step.seasons[0], 2 * step.seasons[0])
     if line.horizon.day_ahead:
         return {"Yesterday's closing price": latest, "Yesterday's prices": near, "Last week's prices": far}
-    spans = {f"Prices of the last {step.span(back).removeprefix('1 ')}": back for back in (near, far)}
+    season = step.span(near).removeprefix("1 ")
+    spans = {f"Prices of the last {season}": near}
+    spans["Prices of the last week" if step.intraday else f"Prices of the {season} before"] = far
     return {"The latest prices": latest} | {name: back for name, back in spans.items() if back > latest}
 
 

@@ -95,7 +95,7 @@ def _pick_part(subject: Subject, key: str) -> Subject:
 
 def _pick_players(subject: Subject) -> Subject:
     usual = subject.at_its_best.by
-    by = st.radio(
+    by = st.selectbox(
         "Explain",
         _PLAYERS,
         list(_PLAYERS).index(usual),
@@ -103,7 +103,6 @@ def _pick_players(subject: Subject) -> Subject:
         f"explain_by_{usual}",
         help="By driver, a change in one of your columns reaches everything that the model makes from it. "
         "By model input, each of the model's own inputs is moved alone, as in the papers' figures.",
-        horizontal=True,
         persist_state="page",
     )
     return replace(subject, by=by)
@@ -112,14 +111,15 @@ def _pick_players(subject: Subject) -> Subject:
 def pick_subject(run: Run, model: str, scope: Scope, by_input_too: bool = True) -> Subject:
     """Offers only the choices that matter."""
     replay = replay_of(run, model)
-    left, right = st.columns([3, 2])
+    left, middle, right = st.columns([9, 5, 6]) if scope != "model" else st.columns([3, 3, 4])
     if scope != "model":
         whole_day = scope == "horizon" and run.plan.horizon_for(run.market).day_ahead
         with left:
             subject = Subject(replay, *_pick_forecast(run, model, run.market.step.intraday and not whole_day))
     else:
-        subject, right = Subject(replay, run.forecasts["time"].iloc[-1]), left
+        subject, middle, right = Subject(replay, run.forecasts["time"].iloc[-1]), left, middle
     if subject.whole.parts:
         with right:
             subject = _pick_part(subject, f"explain_part_{run.folder.name}_{model}")
-    return _pick_players(subject) if by_input_too else subject
+    with middle:
+        return _pick_players(subject) if by_input_too else subject
