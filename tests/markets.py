@@ -1,5 +1,7 @@
 """Small simulated markets with known effects."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -28,3 +30,12 @@ def toy_market(step=HOURLY, periods=24 * 70, start="2024-02-05", zone="Europe/Be
     ahead = ("load_forecast", "wind_forecast", "noise_forecast")
     units = {"load_forecast": "MW", "wind_forecast": "MW", "flow": "MW"}
     return Market(frame, step, "Toy", "EUR/MWh", ahead, units, country="DE")
+
+
+def with_wind_vintages(market, days=3, seed=1):
+    """Wind that lowers the price, as forecast on each of some mornings before: the older, the worse."""
+    random, count = np.random.default_rng(seed), len(market.frame)
+    wind = 100 + 30 * np.repeat(random.normal(size=count // 12 + 1), 12)[:count]
+    vintages = {f"gusts_d{day}": wind + random.normal(0, 4 * day, count) for day in range(1, days + 1)}
+    frame = market.frame.assign(price=market.price - 0.4 * (wind - 100), **vintages)
+    return replace(market, frame=frame).with_vintages()

@@ -13,6 +13,7 @@ import pandas as pd
 
 from epfcore.errors import SpotlensError
 from epfcore.market.step import Step
+from epfcore.market.vintages import by_name, without_day
 
 PRICE = "price"
 Fill = Literal["linear", "shape", "carry"]
@@ -52,11 +53,18 @@ class Market:
     """For each text column of the files, its 0/1 drivers: one for each value but the usual one."""
     as_of: Mapping[str, str] = field(default_factory=dict)
     """For a driver that is carried forward, such as a fuel's close, the time of its last value, in words."""
+    late: tuple[str, ...] = ()
+    """Drivers published the day before, but after the auction. Only their past is known, as if observed."""
+    vintaged: tuple[str, ...] = ()
+    """Names whose columns `<name>_d1`, `<name>_d2`... are one driver, as it stood so many mornings before.
+
+    The freshest of those columns stands for the driver, in `drivers` and wherever else one is named.
+    """
 
     def __post_init__(self) -> None:
         if PRICE not in self.frame or not self.frame[PRICE].notna().any():
             raise SpotlensError("The data holds no prices. Choose the column that has them.")
-        self._require(self.known_ahead)
+        self._require((*self.known_ahead, *self.late))
 
     def _require(self, names: Iterable[str]) -> None:
         for name in names:
@@ -67,7 +75,7 @@ class Market:
 
     def _named(self, names: Iterable[str]) -> set[str]:
         """The drivers that names stand for. A category stands for all of its 0/1 drivers."""
-        drivers = [driver for name in names for driver in self.categories.get(name, [name])]
+        drivers = [self.driver(each) for name in names for each in self.categories.get(name, [name])]
         self._require(drivers)
         return set(drivers)
 
@@ -81,12 +89,36 @@ class Market:
 
     @property
     def drivers(self) -> tuple[str, ...]:
-        return tuple(column for column in self.frame.columns if column != PRICE)
+        older = {column for days in self.vintages.values() for column in [*days.values()][1:]}
+        return tuple(column for column in self.frame.columns if column != PRICE and column not in older)
+
+    @cached_property
+    def vintages(self) -> dict[str, dict[int, str]]:
+        """For each driver that has vintages, their columns by days before delivery, freshest first."""
+        found = by_name(self.frame.columns) if self.vintaged else {}
+        return {found[name][min(found[name])]: found[name] for name in self.vintaged if name in found}
+
+    def driver(self, name: str) -> str:
+        """The driver that a name stands for: itself, or the freshest of the vintages it names or is among."""
+        for driver, days in self.vintages.items():
+            if name in days.values() or (name == without_day(driver) and name not in self.frame):
+                return driver
+        return name
+
+    def columns_of(self, drivers: Iterable[str]) -> list[str]:
+        """The columns of some drivers, with every vintage."""
+        return [column for name in drivers for column in self.vintages.get(name, {1: name}).values()]
 
     @property
     def observed(self) -> tuple[str, ...]:
         ahead = set(self.known_ahead)
         return tuple(column for column in self.drivers if column not in ahead)
+
+    def role(self, driver: str) -> str:
+        """When a driver becomes known, in words."""
+        if driver in self.late:
+            return "Published after the auction"
+        return "Known ahead" if driver in self.known_ahead else "Observed"
 
     @property
     def timezone(self) -> str | None:
@@ -109,6 +141,7 @@ class Market:
 
     def _readable(self, column: str) -> str:
         words = self.labels.get(column) or column.replace("_", " ").strip()
+        words = without_day(words) if column in self.vintages else words
         return words[:1].upper() + words[1:]
 
     def unit_of(self, column: str) -> str:
@@ -119,13 +152,39 @@ class Market:
         last = self.frame[column].last_valid_index()
         return "" if last is None else self.as_of.get(column) or self.step.format(last)
 
-    def with_roles(self, known_ahead: Iterable[str] = (), observed: Iterable[str] = ()) -> Market:
+    def with_roles(
+        self, known_ahead: Iterable[str] = (), observed: Iterable[str] = (), late: Iterable[str] = ()
+    ) -> Market:
         """The same market with some drivers' roles changed."""
-        ahead, past = self._named(known_ahead), self._named(observed)
+        ahead, past, after = self._named(known_ahead), self._named(observed), self._named(late)
         if both := ahead & past:
             raise SpotlensError(f"'{min(both)}' cannot be both known ahead and observed. Choose one.")
-        chosen = (set(self.known_ahead) | ahead) - past
-        return replace(self, known_ahead=tuple(name for name in self.drivers if name in chosen))
+        if both := after & (ahead | past):
+            raise SpotlensError(f"'{min(both)}' cannot be both late and of another role. Choose one.")
+        if dated := after & set(self.vintages):
+            raise SpotlensError(
+                f"'{without_day(min(dated))}' has vintages, which say when it was known. Leave it unmarked."
+            )
+        chosen = (set(self.known_ahead) | ahead) - past - after
+        marked = (set(self.late) | after) - past - ahead
+        return replace(
+            self,
+            known_ahead=tuple(name for name in self.drivers if name in chosen),
+            late=tuple(name for name in self.drivers if name in marked),
+        )
+
+    def after_auction(self) -> Market:
+        """The market as it is known once the late drivers are out."""
+        return self.with_roles(known_ahead=self.late)
+
+    def with_vintages(self) -> Market:
+        """The market with any further columns named `<name>_dN` joined into drivers that are known ahead."""
+        names = [name for name in by_name(self.frame.columns) if name.lower() != PRICE]
+        new = [name for name in names if name not in self.vintaged]
+        if not new or self.step.days > 1:
+            return self
+        joined = replace(self, vintaged=(*self.vintaged, *new))
+        return joined.with_roles(driver for driver in joined.vintages if without_day(driver) in new)
 
     def without(self, drivers: Iterable[str]) -> Market:
         dropped = self._named(drivers)
@@ -135,8 +194,12 @@ class Market:
             for name, columns in self.categories.items()
             if (left := tuple(column for column in columns if column not in dropped))
         }
-        frame = self.frame.drop(columns=list(dropped))
-        return replace(self, frame=frame, known_ahead=kept, categories=categories)
+        frame = self.frame.drop(columns=self.columns_of(dropped))
+        late = tuple(name for name in self.late if name not in dropped)
+        vintaged = tuple(without_day(name) for name in self.vintages if name not in dropped)
+        return replace(
+            self, frame=frame, known_ahead=kept, categories=categories, late=late, vintaged=vintaged
+        )
 
     def locate(self, time: str | pd.Timestamp) -> pd.Timestamp:
         """A time on this market's clock. Without an offset, a repeated hour means its first pass."""

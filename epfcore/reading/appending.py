@@ -65,7 +65,7 @@ def _names(candidate: Candidate, close: Part) -> list[str]:
 def _matched(market: Market, parts: list[Part], price: str | None) -> dict[Candidate, str]:
     """The market's column that each of the files' columns continues."""
     found, closes = candidates(parts), {part: only_close(part, []) for part in parts}
-    drivers = {words.key(name): name for name in market.drivers}
+    drivers = {words.key(name): name for name in market.columns_of(market.drivers)}
     matched = {
         candidate: drivers[keys[0]]
         for candidate in found
@@ -105,8 +105,13 @@ def _notes(parts: list[Part], matched: dict[Candidate, str]) -> list[str]:
     return said
 
 
+def _ahead(market: Market) -> set[str]:
+    """The columns that are published before delivery."""
+    return {PRICE, *market.columns_of(market.known_ahead), *market.late}
+
+
 def _axis(market: Market, matched: dict[Candidate, str]) -> pd.DatetimeIndex:
-    ahead = {PRICE, *market.known_ahead}
+    ahead = _ahead(market)
     reaching = [part.series for part in {c.part for c, name in matched.items() if name in ahead}]
     index = covering(market.index, market.step, reaching, back=False)
     if len(index) > 2 * len(market.index) + 100 * sum(len(series.frame) for series in reaching) + 100_000:
@@ -120,7 +125,7 @@ def _extended(market: Market, opened: Opened, options: ReadOptions) -> tuple[Mar
     said = list(opened.notes)
     parts = _nearest_parts(market, opened, options, said)
     matched = _matched(market, parts, options.price)
-    index, ahead, dates = _axis(market, matched), {PRICE, *market.known_ahead}, dict(market.as_of)
+    index, ahead, dates = _axis(market, matched), _ahead(market), dict(market.as_of)
     columns = dict(market.frame.reindex(index).items())
     for part in dict.fromkeys(candidate.part for candidate in matched):
         own = {

@@ -28,7 +28,7 @@ def _times(market: Market) -> pa.Array:
 
 def to_csv(market: Market) -> str:
     """Interval starts in ISO 8601, then the price and the drivers. What is missing is blank."""
-    names = [PRICE, *market.drivers]
+    names = [PRICE, *market.frame.columns.drop(PRICE)]
     header = io.StringIO()
     inert = [re.sub(r"^(?=[-=+@])", "'", name) for name in names]  # so that no spreadsheet runs a heading
     csv.writer(header, lineterminator="\n").writerow(["time", *inert])

@@ -36,10 +36,13 @@ class Description(Stored, frozen=True):
     weekdays: bool = False
     categories: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     as_of: dict[str, str] = Field(default_factory=dict)
+    late: tuple[str, ...] = ()
+    vintaged: tuple[str, ...] = ()
 
     def encode(self) -> bytes:
         """Optional fields are written only when set, since a run's fingerprint is made from this text."""
-        unset = {name for name in ("weekdays", "categories", "as_of") if not getattr(self, name)}
+        optional = ("weekdays", "categories", "as_of", "late", "vintaged")
+        unset = {name for name in optional if not getattr(self, name)}
         return self.model_dump_json(indent=2, exclude=unset).encode()
 
 
@@ -54,6 +57,8 @@ _FIELDS = (
     "source",
     "categories",
     "as_of",
+    "late",
+    "vintaged",
 )
 
 
