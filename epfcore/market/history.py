@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from epfcore.errors import LookAheadError
 from epfcore.market.gaps import Filled, fill_gaps
 from epfcore.market.horizon import Horizon
 from epfcore.market.market import PRICE, Market
+from epfcore.market.shifts import held_back
 from epfcore.market.step import Step
 
 SHORT_GAP_DAYS = 0.25
@@ -53,8 +55,17 @@ class Timeline:
             step = self.market.step
             short = max(2, step.steps_in(SHORT_GAP_DAYS))
             values = self.values[column].to_numpy(float)
-            self._filled[column] = fill_gaps(values, self.market.fill, short, step.seasons[-1])
+            filled = fill_gaps(values, self.market.fill, short, step.seasons[-1])
+            self._filled[column] = held_back(filled, self.market, column, self.wall, self.horizon.day_ahead)
         return self._filled[column]
+
+    @cached_property
+    def known_ahead(self) -> tuple[str, ...]:
+        """As published, all drivers are, but for the neighbours' prices."""
+        if not self.as_published:
+            return self.market.known_ahead
+        cleared = self.market.neighbour_prices
+        return tuple(column for column in self.market.drivers if column not in cleared)
 
     @cached_property
     def clock(self) -> np.ndarray:
@@ -128,7 +139,12 @@ class History:
 
     @property
     def known_ahead(self) -> tuple[str, ...]:
-        return self.drivers if self.as_published else self._line.market.known_ahead
+        return self._line.known_ahead
+
+    @property
+    def neighbours(self) -> Mapping[str, Mapping[str, str]]:
+        """For each other zone, its own name for each column and the driver that holds it."""
+        return self._line.market.neighbours
 
     @property
     def observed(self) -> tuple[str, ...]:

@@ -60,11 +60,22 @@ class Market:
 
     The freshest of those columns stands for the driver, in `drivers` and wherever else one is named.
     """
+    neighbours: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For each other zone, its own name for each column ("price" among them) and the driver that holds it."""
+    neighbour_clocks: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+    """Each neighbour's time zone ("" if unknown) and minutes per step, which say when a value is known."""
 
     def __post_init__(self) -> None:
         if PRICE not in self.frame or not self.frame[PRICE].notna().any():
             raise SpotlensError("The data holds no prices. Choose the column that has them.")
-        self._require((*self.known_ahead, *self.late))
+        self._require((*self.known_ahead, *self.late, *self.zone_of))
+        if cleared := [
+            column for column in self.neighbour_prices if column in (*self.known_ahead, *self.late)
+        ]:
+            raise SpotlensError(
+                f"{self.label(cleared[0])} cannot be known ahead: it is cleared in the same auction as the "
+                "price that is forecast. Leave it observed."
+            )
 
     def _require(self, names: Iterable[str]) -> None:
         for name in names:
@@ -108,6 +119,19 @@ class Market:
     def columns_of(self, drivers: Iterable[str]) -> list[str]:
         """The columns of some drivers, with every vintage."""
         return [column for name in drivers for column in self.vintages.get(name, {1: name}).values()]
+
+    @cached_property
+    def zone_of(self) -> dict[str, str]:
+        """The zone of each driver that is a neighbour's."""
+        return {column: zone for zone, columns in self.neighbours.items() for column in columns.values()}
+
+    @property
+    def own_drivers(self) -> tuple[str, ...]:
+        return tuple(column for column in self.drivers if column not in self.zone_of)
+
+    @property
+    def neighbour_prices(self) -> tuple[str, ...]:
+        return tuple(columns[PRICE] for columns in self.neighbours.values() if PRICE in columns)
 
     @property
     def observed(self) -> tuple[str, ...]:
@@ -197,9 +221,26 @@ class Market:
         frame = self.frame.drop(columns=self.columns_of(dropped))
         late = tuple(name for name in self.late if name not in dropped)
         vintaged = tuple(without_day(name) for name in self.vintages if name not in dropped)
+        neighbours = {
+            zone: rest
+            for zone, columns in self.neighbours.items()
+            if (rest := {name: column for name, column in columns.items() if column not in dropped})
+        }
         return replace(
-            self, frame=frame, known_ahead=kept, categories=categories, late=late, vintaged=vintaged
+            self,
+            frame=frame,
+            known_ahead=kept,
+            categories=categories,
+            late=late,
+            vintaged=vintaged,
+            neighbours=neighbours,
+            neighbour_clocks={z: clock for z, clock in self.neighbour_clocks.items() if z in neighbours},
         )
+
+    @cached_property
+    def alone(self) -> Market:
+        """Without its neighbours."""
+        return self.without(self.zone_of) if self.neighbours else self
 
     def locate(self, time: str | pd.Timestamp) -> pd.Timestamp:
         """A time on this market's clock. Without an offset, a repeated hour means its first pass."""

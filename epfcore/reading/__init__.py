@@ -2,6 +2,7 @@
 
 from epfcore.reading.appending import append
 from epfcore.reading.export import to_csv
+from epfcore.reading.neighbours import with_neighbours
 from epfcore.reading.options import Question, ReadOptions
 from epfcore.reading.reader import Reading, read, read_each, series_columns, series_values
 
@@ -15,4 +16,5 @@ __all__ = [
     "series_columns",
     "series_values",
     "to_csv",
+    "with_neighbours",
 ]

@@ -38,10 +38,12 @@ class Description(Stored, frozen=True):
     as_of: dict[str, str] = Field(default_factory=dict)
     late: tuple[str, ...] = ()
     vintaged: tuple[str, ...] = ()
+    neighbours: dict[str, dict[str, str]] = Field(default_factory=dict)
+    neighbour_clocks: dict[str, tuple[str, int]] = Field(default_factory=dict)
 
     def encode(self) -> bytes:
         """Optional fields are written only when set, since a run's fingerprint is made from this text."""
-        optional = ("weekdays", "categories", "as_of", "late", "vintaged")
+        optional = ("weekdays", "categories", "as_of", "late", "vintaged", "neighbours", "neighbour_clocks")
         unset = {name for name in optional if not getattr(self, name)}
         return self.model_dump_json(indent=2, exclude=unset).encode()
 
@@ -59,6 +61,8 @@ _FIELDS = (
     "as_of",
     "late",
     "vintaged",
+    "neighbours",
+    "neighbour_clocks",
 )
 
 

@@ -66,7 +66,9 @@ def contrasts(
     return found
 
 
-def with_the_day(found: dict[str, Contrast], model: ByDriver, reasons: Reasons, row: int) -> dict[str, Contrast]:
+def with_the_day(
+    found: dict[str, Contrast], model: ByDriver, reasons: Reasons, row: int
+) -> dict[str, Contrast]:
     """A bar is that of a driver's whole curve. Where the interval's own values belie that, give both."""
     whole, found = contrasts(model, reasons.readings, reasons.references), dict(found)
     for item in model.inputs:
