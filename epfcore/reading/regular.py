@@ -76,6 +76,8 @@ def _snapped(times: np.ndarray, step: float, ends: bool) -> tuple[np.ndarray, fl
 def _weighted(first: np.ndarray, last: np.ndarray, values: pd.DataFrame, count: int) -> pd.DataFrame:
     """Each step's mean, weighted by time, of rows that run from `first` to `last`, counted in steps."""
     low = np.floor(first).astype(int)
+    if (first == low).all() and (last == low + 1).all():  # each row is one step
+        return values.set_axis(low).reindex(range(count))
     spans = np.ceil(last).astype(int) - low
     row = np.repeat(np.arange(len(low)), spans)
     cell = low[row] + np.arange(len(row)) - np.repeat(np.cumsum(spans) - spans, spans)
