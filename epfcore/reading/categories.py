@@ -67,6 +67,11 @@ def find_categories(
     return {name: values for name in free if (values := _values(table, name, dated))} | given
 
 
+def category_note(name: str, values: tuple[str, ...]) -> str:
+    usual = f"'{values[0]}'" if values[0] else "blank"
+    return f"'{name}' is a category: {listed(values[1:], MOST_VALUES)} against the usual {usual}."
+
+
 def indicators(
     table: Table, name: str, values: tuple[str, ...], dated: np.ndarray, notes: list[str]
 ) -> dict[str, np.ndarray]:
@@ -77,7 +82,5 @@ def indicators(
         notes.append(
             f"'{name}' has values that the market has not seen, which are left blank: {listed(new)}."
         )
-    usual = f"'{values[0]}'" if values[0] else "blank"
-    notes.append(f"'{name}' is a category: {listed(values[1:], MOST_VALUES)} against the usual {usual}.")
     unknown = (which < 0) | ~dated
     return {driver_for(name, v): np.where(unknown, np.nan, which == n) for n, v in enumerate(values) if n}

@@ -12,7 +12,7 @@ import pandas as pd
 from epfcore.errors import SpotlensError
 from epfcore.reading import words
 from epfcore.reading.axis import Axis, Placer
-from epfcore.reading.categories import driver_for, find_categories, indicators
+from epfcore.reading.categories import category_note, driver_for, find_categories, indicators
 from epfcore.reading.cells import kind
 from epfcore.reading.conversions import in_one_unit, unit_columns
 from epfcore.reading.dates import ORDERS
@@ -119,6 +119,8 @@ def _columns(
     table, values = in_one_unit(table, values, np.where(dated, stamps.wall, np.nan), options, notes)
     for name, levels in categories.items():
         values = values.assign(**indicators(table, name, levels, dated, notes))
+        if name not in options.categories:
+            notes.append(category_note(name, levels))
     notes += filter(None, [unused_note(table, time, {*time.names, *settled, *names, *categories})])
     return table, values, dated, categories, decimal
 

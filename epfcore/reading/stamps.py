@@ -17,7 +17,8 @@ from epfcore.reading.numerals import read_numbers
 from epfcore.reading.options import ReadOptions
 from epfcore.reading.periods import read_periods
 from epfcore.reading.table import Table
-from epfcore.reading.time_columns import SERIALS, TimeColumns
+from epfcore.reading.time_columns import TimeColumns
+from epfcore.reading.time_roles import SERIALS
 
 _SERIAL_OF_1970 = 25569
 _YES = ("y", "yes", "true", "1", "t", "x", "*")

@@ -110,6 +110,13 @@ def test_each_value_but_the_usual_one_is_a_driver(values, drivers):
     assert market.frame[drivers[0]][: len(values)].tolist() == wanted
 
 
+def test_a_category_may_have_a_file_of_its_own():
+    plan = marked(table(periods=4, freq="D"), "plant_plan", lambda n: "outage" if n == 3 else "normal")
+    plan += "2024-01-05,normal\n2024-01-06,normal\n"
+    market = reading({"prices": table(price=1), "plan": plan}).market
+    assert market.frame["plant_plan: outage"][:96].tolist() == [0] * 72 + [1] * 24
+
+
 def test_what_is_left_out_is_named():
     market = reading(marked(table(price=1), "state", lambda n: ["on", "on", "off"][n % 3])).market
     assert "'remark' (text)" in reading(marked(table(price=1), "remark", "row {} of many".format)).notes[1]
