@@ -158,16 +158,20 @@ def explain_forecast(
     by: Literal["input", "driver"] | None = None,
     against: Literal["yesterday", "typical"] | None = None,
     mean: bool = False,
+    zone: str = "",
     insist: bool = False,
     floor: Limit | None = None,
     cap: Limit | None = None,
 ) -> pd.DataFrame:
     """The columns input and contribution, with `base` first. The contributions add up to the forecast.
 
-    By driver, value and reference follow, and `mean` explains the mean of the horizon. For the next horizon,
-    `insist`, `floor` and `cap` are as in `forecast`.
+    By driver, value and reference follow, `mean` explains the mean of the horizon, and `zone` opens a
+    neighbour into its drivers. For the next horizon, `insist`, `floor` and `cap` are as in `forecast`.
     """
-    choices, how = _choices(True, insist, floor, cap), {"by": by, "against": against, "mean": mean}
+    choices, how = (
+        _choices(True, insist, floor, cap),
+        {"by": by, "against": against, "mean": mean, "zone": zone},
+    )
     table, notes = explanation(run, model, time, choices, progress, origin=origin, **how)
     _warn(notes)
     return table

@@ -118,6 +118,7 @@ def _explain(command: Parser) -> None:
     add("--by", choices=("driver", "input"), help="the things in your file, or (default) the model's inputs")
     add("--against", choices=("yesterday", "typical"), help="where to start by driver; default: yesterday")
     add("--mean", action="store_true", help="by driver, explain the mean of the whole day or horizon")
+    add("--zone", default="", metavar="ZONE", help="by driver, open this neighbour into its drivers")
     _next_horizon(command)
 
 

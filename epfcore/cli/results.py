@@ -81,7 +81,7 @@ def explain(arguments: Namespace) -> None:
     run = Run.open(arguments.run)
     choices = Choices(True, arguments.insist, arguments.floor, arguments.cap)
     with progress_line() as progress:
-        how = {name: getattr(arguments, name) for name in ("origin", "by", "against", "mean")}
+        how = {name: getattr(arguments, name) for name in ("origin", "by", "against", "mean", "zone")}
         table, notes = api.explanation(run, arguments.model, arguments.at, choices, progress, **how)
     _print_explanation(run, arguments.model, table, notes)
 

@@ -75,8 +75,8 @@ def contrast(
         most = affordable(model, seconds, each, 2, _MOST_PAIRS)
 
         def draw(numbers: np.ndarray) -> np.ndarray:
-            tiled = (np.tile(some, (len(numbers), 1)) for some in (rows, references))
-            return walked(model, *tiled, players, rng).reshape(len(numbers), len(rows), model.width, -1)
+            own, other = (np.tile(some, (len(numbers), 1)) for some in (rows, references))
+            return walked(model, own, other, players, rng).reshape(len(numbers), len(rows), model.width, -1)
 
         draws = Draws(draw, most, each, progress, "Sampling Shapley values")
         values, convergence = until_stable(

@@ -209,12 +209,6 @@ def importance(values: pd.DataFrame) -> pd.Series:
 
 def linear_weights(table: pd.DataFrame, outcome: np.ndarray) -> np.ndarray:
     """How far each column moves the outcome in a regression on all of them, for a usual move of its own."""
-
-    def relative(self, item: Input) -> pd.Series:
-        """A quantity's readings less its references, if it has any: what its values answer to."""
-        readings = self.readings[item.name]
-        return readings if self.references is None or item.levels else readings - self.references[item.name]
-
     columns = ((table - table.mean()) / table.std().replace(0, 1)).fillna(0).to_numpy()
     gram = columns.T @ columns + 1e-2 * len(columns) * np.eye(columns.shape[1])
     return np.abs(np.linalg.solve(gram, columns.T @ (outcome - outcome.mean())))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,8 @@ _LEAF_SHARE, _FOLDS = 0.03, 3
 
 
 class Setting(NamedTuple):
-    leaves: Literal["flat", "lines", "bends"]
-    """Lines are fitted in the leaves of a tree of the forecasts; bends, of what one line leaves over."""
+    leaves: str
+    """Flat; lines, in the leaves of a tree of the forecasts; or bends, of what one line leaves over."""
     depth: int
     span: float
     """The latest share of the forecasts that it learns from."""

@@ -50,18 +50,17 @@ def explanation_table(
     by: By | None = None,
     against: Against | None = None,
     mean: bool = False,
+    zone: str = "",
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """`base` first, and contributions that add up to the forecast or, with `mean`, to its horizon's mean."""
     if by not in (None, "input", "driver"):
         raise SpotlensError(f"A forecast cannot be explained by '{by}'. Choose driver or input.")
-    if by == "input" and (against or mean):
-        raise SpotlensError(
-            "Only an explanation by driver has a choice of reference or a mean. Ask by driver."
-        )
-    if by != "driver" and not against and not mean:
+    if by == "input" and (against or mean or zone):
+        raise SpotlensError("Only an explanation by driver has a reference, a mean or zones. Ask by driver.")
+    if by != "driver" and not (against or mean or zone):
         return _by_input(replay, time, origin, progress)
-    model = by_driver(replay, "", replay.origin_of(time, origin))
+    model = by_driver(replay, "", replay.origin_of(time, origin), opened=zone)
     found = reasons(model, against or "yesterday", progress=progress)
     chosen = slice(None) if mean else [row_at(model, time)]
     effects, start = largest_first(found.effects.iloc[chosen].mean()), found.start.iloc[chosen].mean()
@@ -88,7 +87,7 @@ def effect_table(replay: Replay, driver: str, progress: Progress = silent) -> pd
         choice = f"Choose from: {', '.join(market.drivers[:40])}." if groups else "The data has none."
         raise SpotlensError(f"There is no driver '{driver}'. {choice}")
     progress(0, f"Varying {name}")
-    model = by_driver(replay)
+    model = by_driver(replay, opened=market.zone_of.get(groups[name][0], ""))
     if name not in (names := [item.name for item in model.inputs]):
         read = [item.name for item in model.inputs if item.kind == "driver"]
         remedy = (

@@ -70,7 +70,8 @@ def changed_market(
     A driver that is known ahead changes over those times. A model sees only the past of an observed one, so
     that changes over the day before them, or over one step if that is longer.
     """
-    edits = [_edit(market, times, c, all_ahead or c.driver in market.known_ahead) for c in changes]
+    ahead = set(market.drivers) - set(market.neighbour_prices) if all_ahead else set(market.known_ahead)
+    edits = [_edit(market, times, change, change.driver in ahead) for change in changes]
     frame = market.frame.copy()
     for edit in edits:
         frame.loc[edit.after.index, edit.change.driver] = edit.after

@@ -10,6 +10,7 @@ import streamlit as st
 
 from epfcore.charts.explain import why
 from epfcore.charts.explain.subject import Subject
+from epfcore.explain.by_driver import zones_that_matter
 from epfcore.explain.reasons import UNMOVED
 from epfcore.ui.show import refusals, show, working
 
@@ -29,10 +30,20 @@ def _pick_reference(subject: Subject, key: str) -> Subject:
     return replace(subject, against=against)
 
 
+def _pick_zone(subject: Subject, key: str) -> Subject:
+    if not (neighbours := subject.replay.market.neighbours):
+        return subject
+    zones = list(dict.fromkeys([*zones_that_matter(subject.replay), *neighbours]))
+    opened = st.selectbox("Open a zone into its drivers", zones, None, key=f"{key}_zone", width=260)
+    return replace(subject, opened=opened or "")
+
+
 def show_why(subject: Subject, key: str) -> None:
     """Each panel shows as soon as it is ready."""
     with refusals():
-        subject = _pick_reference(subject, key) if subject.by == "driver" else subject
+        if subject.by == "driver":
+            with st.container(horizontal=True, gap="large"):
+                subject = _pick_zone(_pick_reference(subject, key), key)
         for make in why.makers(subject):
             with working("Explaining the forecast") as progress:
                 panel = make(subject, progress)

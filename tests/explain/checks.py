@@ -62,7 +62,7 @@ def check_ice_is_what_if(replay, time, part=""):
     interval, market = model.times.get_loc(time), replay.market
     assert_close(model.forecasts(model.rows)[model.cells], replay.what_if(time, market, part=part))
     for index, player in enumerate(model.stage.players):
-        if player.item.kind == "driver" and not player.item.levels:
+        if player.item.kind == "driver" and len(player.columns) == 1 and not player.item.levels:
             own = model.levels(model.rows, index)
             for level in (0.4 * own, own + 0.5 * model.reach(index)):
                 x, y = effects.tried(model, model.rows, index, level[None])

@@ -33,8 +33,8 @@ def _overall(replay: Replay, /) -> Explainable:
 
 
 @remembered
-def _by_driver(replay: Replay, part: str, /, *origins: int) -> ByDriver:
-    return by_driver(replay, part, *origins)
+def _by_driver(replay: Replay, part: str, opened: str, /, *origins: int) -> ByDriver:
+    return by_driver(replay, part, *origins, opened=opened)
 
 
 @remembered
@@ -74,6 +74,8 @@ class Subject:
     """A path from `Explainable.walk`; empty for the whole model."""
     by: By = "driver"
     against: Against = "yesterday"
+    opened: str = ""
+    """The neighbour whose drivers have a bar each."""
 
     @classmethod
     def featured(cls, replay: Replay) -> Subject:
@@ -121,7 +123,7 @@ class Subject:
         """The forecast by driver."""
         if self.part:
             _part(self.whole, self.part)
-        return _by_driver(self.replay, self.part, self.replay.origin_of(self.time, self.origin))
+        return _by_driver(self.replay, self.part, self.opened, self.replay.origin_of(self.time, self.origin))
 
     @property
     def overall(self) -> Explainable:
@@ -174,7 +176,7 @@ class Subject:
             with suppress(SpotlensError):  # not every interval is forecast
                 origins.append(self.replay.origin_of(time))
         made = self.replay.stored(np.array(origins), self.part)[:, 0]
-        return _by_driver(self.replay, self.part, *np.array(origins)[~np.isnan(made)].tolist())
+        return _by_driver(self.replay, self.part, self.opened, *np.array(origins)[~np.isnan(made)].tolist())
 
     @property
     def row(self) -> int:

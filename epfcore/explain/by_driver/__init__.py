@@ -1,5 +1,5 @@
 """A model as a function of the things in the user's file: drivers, calendar and stretches of past prices."""
 
-from epfcore.explain.by_driver.model import Against, ByDriver, by_driver
+from epfcore.explain.by_driver.model import Against, ByDriver, by_driver, zones_that_matter
 
-__all__ = ["Against", "ByDriver", "by_driver"]
+__all__ = ["Against", "ByDriver", "by_driver", "zones_that_matter"]

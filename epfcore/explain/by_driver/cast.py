@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.explain.by_driver.players import Category, Player, Sunshine
+from epfcore.explain.by_driver.zones import OTHERS, joined
 from epfcore.features.inputs import Input
 from epfcore.market import PRICE, Market, Timeline
 
@@ -92,7 +93,7 @@ def _stretches(line: Timeline) -> dict[str, int]:
     return {"The latest prices": latest} | {name: back for name, back in spans.items() if back > latest}
 
 
-def _past(line: Timeline, ahead: list[str], observed: list[str], reach: int) -> Iterator[Player]:
+def _past(line: Timeline, carried: list[str], observed: list[str], reach: int) -> Iterator[Player]:
     """A stretch of prices goes with the drivers that it came with, or the model would see a false cause."""
     width, day, end = line.width, line.market.step.per_day, 0
     for name, back in _stretches(line).items():
@@ -105,19 +106,44 @@ def _past(line: Timeline, ahead: list[str], observed: list[str], reach: int) -> 
         elif not line.horizon.day_ahead and not end:
             before, shown = np.full(back, -1), np.full((width, 1), back - 1)
         item = Input(name, name, line.market.unit, measure="level")
-        columns = (PRICE, *ahead, *(observed if end >= day else ()))
+        columns = (PRICE, *carried, *(observed if end >= day else ()))
         yield Player(item, columns, offsets, before, shown, floor_of(line.market.price))
         end = back
 
 
-def players_of(line: Timeline, read: Collection[str], reach: int) -> tuple[Player, ...]:
-    """The drivers with a column among those `read`, and past prices as far as `reach` steps back."""
-    known_ahead = line.history([]).known_ahead
+def _zones(
+    market: Market, drivers: list[Player], apart: Collection[str] | None, opened: str
+) -> Iterator[Player]:
+    """A zone's forecasts or, if it has none, its past. Its other columns go with our own past prices."""
+    rest: dict[str, list[Player]] = {}
+    for zone in market.neighbours:
+        members = [driver for driver in drivers if market.zone_of.get(driver.columns[0]) == zone]
+        ahead = [member for member in members if member.offsets[-1] >= 0]
+        if zone == opened:
+            yield from ahead or members
+        elif members and (apart is None or zone in apart):
+            yield joined(market, zone, {zone: ahead or members})
+        elif ahead:
+            rest[zone] = ahead
+    if rest:
+        yield joined(market, OTHERS if len(rest) > 1 else next(iter(rest)), rest)
+
+
+def players_of(
+    line: Timeline, read: Collection[str], reach: int, apart: Collection[str] | None = None, opened: str = ""
+) -> tuple[Player, ...]:
+    """The drivers with a column among those `read`, and past prices as far as `reach` steps back.
+
+    The neighbours named in `apart`, or else all, are a player each. The `opened` one is its several drivers.
+    """
+    market, known_ahead = line.market, line.history([]).known_ahead
     drivers = [
         _driver(line, name, columns, columns[0] in known_ahead)
-        for name, columns in driver_groups(line.market).items()
+        for name, columns in driver_groups(market).items()
         if any(column in read for column in columns)
     ]
-    columns = [column for driver in drivers for column in driver.columns]
-    ahead = [column for column in columns if column in known_ahead]
-    return (*drivers, *_past(line, ahead, [column for column in columns if column not in ahead], reach))
+    players = [driver for driver in drivers if driver.columns[0] not in market.zone_of]
+    players += _zones(market, drivers, apart, opened)
+    observed = [column for player in players if player.offsets[-1] < 0 for column in player.columns]
+    carried = [column for driver in drivers for column in driver.columns if column not in observed]
+    return (*players, *_past(line, carried, observed, reach))

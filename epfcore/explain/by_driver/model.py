@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -9,6 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.evaluate.rolling import inputs_of
 from epfcore.explain.by_driver.cast import players_of
@@ -24,6 +26,9 @@ from epfcore.explain.by_driver.stage import (
     TYPICAL,
     Stage,
 )
+from epfcore.explain.by_driver.zones import Zone
+from epfcore.explain.memory import remembered
+from epfcore.features.inputs import Input
 from epfcore.market import PRICE
 from epfcore.market.imagined import Imagined
 from epfcore.models.explainable import Explainable
@@ -31,6 +36,7 @@ from epfcore.models.explainable import Explainable
 Against = Literal["yesterday", "typical"]
 """What a forecast is set against. For N steps, "yesterday" is the last interval with a price."""
 _MOST_FORECASTS, _BACKGROUND_ROWS = 4000, 120
+_MOST_ZONES, _ZONE_SHARE, _ZONE_TRIALS = 5, 0.04, 90
 _WHOLE_SERIES = 50
 """How much dearer a row is as published, where each takes the entire series apart anew."""
 
@@ -55,7 +61,7 @@ class ByDriver(Explainable):
         return self.stage.line.width
 
     @cached_property
-    def cells(self) -> tuple[np.ndarray, np.ndarray]:  # type: ignore[override]
+    def cells(self) -> tuple[np.ndarray, np.ndarray]:
         return self.stage.line.intervals(self.rows[:, ORIGIN].astype(int))[:2]
 
     def forecasts(self, rows: np.ndarray) -> np.ndarray:
@@ -159,17 +165,44 @@ class ByDriver(Explainable):
         return np.where(np.arange(rows.shape[1]) == FIT, others, rows)
 
 
-def _stage(replay: Replay, origin: int, part: str) -> tuple[Stage, float]:
+def _read(replay: Replay, origin: int) -> tuple[Imagined, Mapping[Input, np.ndarray]]:
+    """What the model asks of the past for one origin, and the inputs that it makes of that."""
+    probe = Imagined(replay.line, np.array([origin]))
+    return probe, inputs_of(replay.fits.model, probe).blocks
+
+
+@remembered
+def zones_that_matter(replay: Replay, /) -> tuple[str, ...]:
+    """The neighbours whose change on the day before moves a sample of forecasts most, largest first."""
+    if not (neighbours := replay.market.neighbours):
+        return ()
+    origins = _sample(_tested(replay, ""), max(3, _ZONE_TRIALS // len(neighbours)))
+    stage = Stage(replay, players_of(replay.line, _read(replay, origins[0])[0].asked, 0))
+    zones = {
+        n: replay.market.zone_of[p.columns[0]] for n, p in enumerate(stage.players) if isinstance(p, Zone)
+    }
+    rows = np.tile(stage.rows(origins), (1 + len(zones), 1, 1))
+    for tried, index in zip(rows[1:], zones, strict=True):
+        stage.numbers(tried, index)[FORM] = REPEATED
+    prices = stage.forecasts(rows.reshape(-1, rows.shape[2]), "").reshape(len(rows), -1)
+    sizes = pd.Series(np.abs(prices[1:] - prices[0]).mean(axis=1), list(zones.values()), float)
+    return tuple(sizes[sizes > _ZONE_SHARE * sizes.sum()].nlargest(_MOST_ZONES).index)
+
+
+def _stage(replay: Replay, origin: int, part: str, opened: str) -> tuple[Stage, float]:
     """With the players that the part reads, and roughly what it costs to rebuild one origin's inputs."""
     line, uses = replay.line, replay.fits.fit_at(origin).walk()[part].uses
-    probe = Imagined(line, np.array([origin]))
-    blocks = inputs_of(replay.fits.model, probe).blocks
+    probe, blocks = _read(replay, origin)
     read = [column for column in probe.asked if column != PRICE]
     if part and all(item in blocks for item in uses):  # what was asked for was asked for all parts together
-        read = [column for column in read if line.market.label(column) in {item.group for item in uses}]
+        groups = {item.group for item in uses}
+        read = [
+            column for column in read if line.market.label(column) in groups or column in line.market.zone_of
+        ]
     cost = 300 + 0.1 * sum(probe.asked.values()) + 0.5 * sum(block.size for block in blocks.values())
     cost *= _WHOLE_SERIES if replay.fits.plan.as_published else 1
-    return Stage(replay, players_of(line, read, probe.asked.get(PRICE, 1))), cost
+    players = players_of(line, read, probe.asked.get(PRICE, 1), zones_that_matter(replay), opened)
+    return Stage(replay, players), cost
 
 
 def _tested(replay: Replay, part: str) -> np.ndarray:
@@ -184,11 +217,17 @@ def _sample(origins: np.ndarray, count: int) -> np.ndarray:
     return np.sort(np.random.default_rng(0).permutation(origins)[:count])
 
 
-def by_driver(replay: Replay, part: str = "", *chosen: int) -> ByDriver:
-    """The forecasts from the `chosen` origins, or else the test's, of a model or the part at a path."""
+def by_driver(replay: Replay, part: str = "", *chosen: int, opened: str = "") -> ByDriver:
+    """The forecasts from the `chosen` origins, or else the test's, of a model or the part at a path.
+
+    The neighbour that is `opened` has a player for each of its drivers.
+    """
+    if opened and opened not in replay.market.neighbours:
+        choice = ", ".join(replay.market.neighbours) or "none; train with neighbours first"
+        raise SpotlensError(f"This run has no neighbour '{opened}'. It has: {choice}.")
     fits, line = replay.fits, replay.line
     origins = np.array(chosen) if chosen else _tested(replay, part)
-    stage, cost = _stage(replay, first := int(origins[0]), part)
+    stage, cost = _stage(replay, first := int(origins[0]), part, opened)
     whole, earlier = fits.fit_at(first), fits.origins[fits.origins < first]
     last_year = max(line.market.step.steps_in(365) // fits.schedule.stride, 36)
     background = stage.rows(_sample(earlier[-last_year:], _BACKGROUND_ROWS))
