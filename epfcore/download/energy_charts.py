@@ -13,7 +13,7 @@ from functools import partial
 import pandas as pd
 
 from epfcore.download.connection import Connection
-from epfcore.download.europe import AUCTION_CLOCK, ZONES
+from epfcore.download.europe import AUCTION_CLOCK, LATE, ZONES
 from epfcore.download.source import DRIVERS, TERMS, Days, Feed, Source, Zone
 from epfcore.download.statements import closure, quoted
 from epfcore.market import PRICE
@@ -70,4 +70,5 @@ ENERGY_CHARTS = Source(
         *(Feed(DRIVERS[column].lower(), (column,), partial(_forecast, column)) for column in _FORECASTS),
     ),
     pieces=Days.years,
+    late=LATE,
 )

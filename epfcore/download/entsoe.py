@@ -14,7 +14,7 @@ import requests
 
 from epfcore.download.auctions import coupled_auction
 from epfcore.download.connection import Connection
-from epfcore.download.europe import AREAS, AUCTION_CLOCK, ZONES
+from epfcore.download.europe import AREAS, AUCTION_CLOCK, LATE, ZONES
 from epfcore.download.source import Days, Feed, Source, Zone
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE
@@ -97,4 +97,5 @@ ENTSOE = Source(
         ),
     ),
     token_variable="ENTSOE_API_KEY",
+    late=LATE,
 )

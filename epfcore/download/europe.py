@@ -4,6 +4,8 @@ from epfcore.download.source import Zone
 
 AUCTION_CLOCK = "Europe/Berlin"
 """The coupled auction's delivery days are Central European in Lisbon and Helsinki too."""
+LATE = ("wind_onshore_forecast", "wind_offshore_forecast", "solar_forecast")
+"""Regulation 543/2013 asks for these by 18:00, and bids close at 12:00."""
 
 _ZONES = (
     ("DE-LU", "Germany and Luxembourg", "DE_LU"),

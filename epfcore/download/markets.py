@@ -18,6 +18,7 @@ from epfcore.market import PRICE, Market
 from epfcore.progress import Progress, silent, within
 from epfcore.reading import Reading, ReadOptions, append, read
 from epfcore.reading.attribution import credited
+from epfcore.reading.marks import late_note
 
 SOURCES = {"energy-charts": ENERGY_CHARTS, "aemo": AEMO, "nyiso": NYISO, "entsoe": ENTSOE}
 REVISITED = pd.Timedelta(days=7)
@@ -41,10 +42,9 @@ def download(
         labels={driver: DRIVERS[driver] for driver in found.market.drivers},
         country=fetch.zone.country,
         source={},
-    )
-    return Reading(
-        _sourced(market, key, fetch), [*_shortfall(market, Days(start, end)), *fetch.notes, *found.notes]
-    )
+    ).with_roles(late=[driver for driver in service.late if driver in found.market.frame])
+    notes = [*_shortfall(market, Days(start, end)), *fetch.notes, *found.notes, *late_note(market)]
+    return Reading(_sourced(market, key, fetch), notes)
 
 
 def refresh(market: Market, *, token: str | None = None, progress: Progress = silent) -> Reading:

@@ -87,6 +87,8 @@ class Source:
     """How far past today there can be anything to fetch."""
     token_variable: str | None = None
     """The environment variable for the token, if the service needs one."""
+    late: tuple[str, ...] = ()
+    """The drivers that need not be published until after the auction."""
 
     def zone(self, text: str) -> Zone:
         """The zone with this code or name, however it is capitalised and punctuated."""

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pyarrow.compute as pc
 
 from epfcore.market import Market
+from epfcore.reading.marks import marks_text, without_marks
 from epfcore.reading.table import Table
 
 ATTRIBUTION = "attribution"
@@ -31,15 +32,16 @@ def take_attribution(tables: Sequence[Table]) -> tuple[list[Table], list[str]]:
 def credited(market: Market, credits: Sequence[str]) -> Market:
     """The market with each of `credits` in its attribution, once."""
     said = market.source.get(ATTRIBUTION, "")
-    for credit in credits:
+    for credit in map(without_marks, credits):
         if credit not in said:
             said = credit if said in credit else f"{said} {credit}"
     return replace(market, source={**market.source, ATTRIBUTION: said}) if said else market
 
 
 def with_attribution(csv: str, market: Market) -> str:
-    """A tidy CSV text with the column added, if the market has a source to credit."""
-    credit = " ".join(market.source.get(ATTRIBUTION, "").split()).lstrip("=+-@ ").replace('"', '""')
+    """A tidy CSV text with the column added, if the market has a source to credit or marks to keep."""
+    credit = " ".join(market.source.get(ATTRIBUTION, "").split()).lstrip("=+-@ ")
+    credit = f"{credit} {marks_text(market)}".strip().replace('"', '""')
     if not credit:
         return csv
     head, first, *others = csv.removesuffix("\n").split("\n")

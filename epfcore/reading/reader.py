@@ -15,6 +15,7 @@ from epfcore.reading.attribution import credited
 from epfcore.reading.blend import in_zone, on_plain_clock, parse_step, resample
 from epfcore.reading.files import File
 from epfcore.reading.long import keep_chosen, key_columns, values_of
+from epfcore.reading.marks import marked
 from epfcore.reading.options import DEFAULTS, NO_ZONE, Question, ReadOptions, asking_all
 from epfcore.reading.parts import Part
 from epfcore.reading.prices import candidates, choose_price, display_names, offered
@@ -80,7 +81,8 @@ def _interpret(opened: Opened, options: ReadOptions) -> Reading:
     found = candidates(parts)
     periods = choose_price(found, options.price)
     notes += _notes_of(parts) + _zone_notes(parts, periods[0].part, options)
-    market = adjusted(credited(assemble(periods, parts, options, notes), opened.credits), options)
+    market = credited(assemble(periods, parts, options, notes), opened.credits)
+    market = adjusted(marked(market, opened.credits, options.known_ahead, notes), options)
     if rests_at_weekends(market):
         market = on_weekdays(market)
         notes.append("There are prices from Monday to Friday only, so Monday follows Friday.")

@@ -21,7 +21,8 @@ def test_energy_charts_gives_prices_with_day_ahead_forecasts(fake):
     np.testing.assert_allclose(
         market.frame["solar_forecast"], value("solar", quarters).reshape(-1, 4).mean(1)
     )
-    assert len(market.known_ahead) == 4 and market.unit_of("load_forecast") == "MW"
+    assert market.known_ahead == ("load_forecast",) and len(market.late) == 3
+    assert market.unit_of("load_forecast") == "MW"
     assert "Energy-Charts.info" in market.source["attribution"] and TERMS in market.source["attribution"]
 
 
