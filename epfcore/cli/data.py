@@ -14,7 +14,7 @@ def read_options(arguments: Namespace) -> reading.ReadOptions:
     where = dict(arguments.where)
     if len(where) < len(set(arguments.where)):
         raise SpotlensError("--where gives one column two values. Give one, or use --each for all of them.")
-    names = ("price", "timezone", "date_order", "decimal", "stamps", "repeats", "all_columns")
+    names = ("price", "timezone", "date_order", "decimal", "stamps", "repeats", "all_columns", "neighbours")
     clocks = {file: zone for file, _, zone in (text.rpartition("=") for text in arguments.clock)}
     return reading.ReadOptions(
         where=where,

@@ -6,6 +6,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+NEIGHBOURS = "other zones to take as drivers: all, DE-LU,BE or, for files, BE=belgium.csv"
+
 
 def pair(text: str) -> tuple[str, str]:
     column, equals, value = text.partition("=")
@@ -23,6 +25,7 @@ def add_reading(command: argparse.ArgumentParser, files: str = "+") -> None:
     add("files", nargs=files, type=Path, metavar="FILE", help="price and driver files, as downloaded")
     add("--price", metavar="COL", help="the column of prices")
     add("--where", **repeated("COL=VALUE", type=pair), help="keep only these rows; repeats")
+    add("--neighbours", **repeated("all|ZONES"), help=NEIGHBOURS)
     add("--timezone", metavar="ZONE", help="the market's time zone, such as Europe/Berlin")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates do not show it")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , where the numbers do not show it")

@@ -2,7 +2,7 @@
 
 from epfcore.reading.appending import append
 from epfcore.reading.export import to_csv
-from epfcore.reading.neighbours import with_neighbours
+from epfcore.reading.neighbours.joining import with_neighbours
 from epfcore.reading.options import Question, ReadOptions
 from epfcore.reading.reader import Reading, read, read_each, series_columns, series_values
 

@@ -18,6 +18,8 @@ from epfcore.reading.attribution import credited
 from epfcore.reading.blend import as_of, covering, onto
 from epfcore.reading.conversions import differ, factor_for
 from epfcore.reading.files import File
+from epfcore.reading.neighbours.region import extend_all
+from epfcore.reading.neighbours.splitting import with_named_files
 from epfcore.reading.options import DEFAULTS, Question, ReadOptions, asking_all, listed
 from epfcore.reading.parts import Part
 from epfcore.reading.prices import Candidate, candidates, choose_price
@@ -142,21 +144,26 @@ def _extended(market: Market, opened: Opened, options: ReadOptions) -> tuple[Mar
     )
 
 
-def append(
-    market: Market, files: Sequence[File], options: ReadOptions = DEFAULTS, notes: list[str] | None = None
-) -> Market:
-    """The market with newer prices or drivers, at its own step. Newer values win.
-
-    What was assumed or left out, such as a column that the market lacks, is added to `notes`.
-    """
-    opened = open_files(files, options)
+def _appended(market: Market, opened: Opened, options: ReadOptions, notes: list[str]) -> Market:
     options = _as_before(market, opened, options)
     longer, said = asking_all(lambda tried: _extended(on_all_days(market), opened, tried), options)
     if market.step.weekdays:
         if weekend := int(longer.price[longer.index.weekday > FRIDAY].count()):
             said.append(f"The market has weekdays only, so prices at weekends are left out ({weekend:,}).")
         longer = on_weekdays(longer)
-    if notes is not None:
-        notes += dict.fromkeys(said)
+    notes += dict.fromkeys(said)
     longer = credited(longer, opened.credits)
     return without_unpublished(longer) if options.drop_unpublished else longer
+
+
+def append(
+    market: Market, files: Sequence[File], options: ReadOptions = DEFAULTS, notes: list[str] | None = None
+) -> Market:
+    """The market with newer prices or drivers, at its own step. Newer values win, for neighbours too.
+
+    What was assumed or left out, such as a column that the market lacks, is added to `notes`.
+    """
+    opened, notes = open_files(with_named_files(files, options), options), [] if notes is None else notes
+    if market.neighbours:
+        return extend_all(market, opened, options, _appended, notes)
+    return _appended(market, opened, options, notes)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
 
 from epfcore.errors import SpotlensError
 
-NO_ZONE, DROP = "none", "drop"
+NO_ZONE, DROP, ALL = "none", "drop", "all"
 Result = TypeVar("Result")
 
 
@@ -52,6 +52,16 @@ class ReadOptions(BaseModel):
     """Keep a fuel's open, high, low and volume beside its close."""
     categories: dict[str, tuple[str, ...]] = {}
     """The values of text columns that a market already has as categories, the usual one first."""
+    neighbours: tuple[str, ...] = ()
+    """Other zones to take as drivers: "all", or zones, files and ZONE=FILE, which commas may part."""
+
+    @field_validator("neighbours", mode="before")
+    @classmethod
+    def _entries(cls, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return tuple(f"{zone}={file}" for zone, file in value.items())
+        texts = value if isinstance(value, list | tuple) else [value or ""]
+        return tuple(entry.strip() for text in texts for entry in str(text).split(",") if entry.strip())
 
 
 DEFAULTS = ReadOptions()

@@ -16,6 +16,8 @@ from epfcore.reading.blend import in_zone, on_plain_clock, parse_step, resample
 from epfcore.reading.files import File
 from epfcore.reading.long import keep_chosen, key_columns, values_of
 from epfcore.reading.marks import marked
+from epfcore.reading.neighbours.region import Region
+from epfcore.reading.neighbours.splitting import with_named_files
 from epfcore.reading.options import DEFAULTS, NO_ZONE, Question, ReadOptions, asking_all
 from epfcore.reading.parts import Part
 from epfcore.reading.prices import candidates, choose_price, display_names, offered
@@ -98,12 +100,15 @@ def _interpret(opened: Opened, options: ReadOptions) -> Reading:
 
 def interpret(opened: Opened, options: ReadOptions = DEFAULTS) -> Reading:
     """The market in files that are already open, so that other choices can be tried quickly."""
+    if options.neighbours:
+        region = Region.of(opened, options, interpret)
+        return region.read(region.own)
     return asking_all(lambda tried: _interpret(opened, tried), checked(opened, options))
 
 
 def read(files: Sequence[File], options: ReadOptions = DEFAULTS) -> Reading:
     """Raises a `Question` where the files can be read in several ways."""
-    return interpret(open_files(files, options), options)
+    return interpret(open_files(with_named_files(files, options), options), options)
 
 
 def _values(opened: Opened, column: str, options: ReadOptions) -> list[str]:
@@ -141,7 +146,10 @@ def read_each(
     files: Sequence[File], column: str, options: ReadOptions = DEFAULTS
 ) -> Iterator[tuple[str, Reading | SpotlensError]]:
     """A market for each value of a column. One that cannot be read gives its refusal, and costs no other."""
-    opened = open_files(files, options)
+    opened = open_files(with_named_files(files, options), options)
+    if options.neighbours:
+        yield from Region.of(opened, options, interpret, column).each()
+        return
     for value in _values(opened, column, options):
         try:
             yield (
