@@ -31,6 +31,8 @@ class Input:
     """For a time of day or of year, the value at which it starts again."""
     measure: Literal["level", "change", "other"] = field(default="other", compare=False)
     """Whether it is a level or a difference of the series forecast, and so is scaled with it."""
+    in_spike: float = field(default=np.inf, compare=False)
+    """For a spread, the most multiples of it that a forecast may move while a spike lasts."""
 
 
 Blocks = dict[Input, np.ndarray]

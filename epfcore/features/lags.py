@@ -113,5 +113,7 @@ def level_and_spread(source: Source, history: History, days: int = 7) -> tuple[I
         far, source = min(max(season, 12, history.width), source.reach), source.gauge
         values = source.recent(history, max(far, 2))
         spread = move_size(values, min((history.width + 1) // 2, max(1, season // 4), values.shape[1] - 1))
-    item = source.input(f"volatility over the last {step.span(far)}", measure="other")
+    # The price may fall back from a spike to its usual level, but a forecast should not overshoot that.
+    most = np.inf if history.horizon.day_ahead else 1 / _GAP_SHARE
+    item = source.input(f"volatility over the last {step.span(far)}", measure="other", in_spike=most)
     return level, item, blocks | {item: by_origin(spread)}

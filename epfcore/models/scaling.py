@@ -10,6 +10,8 @@ import numpy as np
 from epfcore.features.inputs import Input, Inputs
 
 _CLIP = 6.0
+_SPIKE = 10
+"""A spread this many times the typical one means that a spike is under way."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,11 @@ class Scaling:
 
     def up(self, inputs: Inputs, z: np.ndarray) -> np.ndarray:
         """Prices from scaled forecasts of (origins, leads)."""
-        z = z[..., None].astype(float)
-        ratio = z if self.spread is None else np.sinh(np.clip(z, *self.bounds))
-        return (inputs[self.level] + ratio * self._divisor(inputs))[..., 0]
+        ratio, divisor = z[..., None].astype(float), self._divisor(inputs)
+        if self.spread is not None:
+            most = np.where(divisor > _SPIKE * self.unit, self.spread.in_spike, np.inf)
+            ratio = np.clip(np.sinh(np.clip(ratio, *self.bounds)), -most, most)
+        return (inputs[self.level] + ratio * divisor)[..., 0]
 
     def block(self, inputs: Inputs, item: Input) -> np.ndarray:
         """An input on the target's scale, if it is of the same series."""

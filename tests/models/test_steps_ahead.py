@@ -9,10 +9,13 @@ import pytest
 from epfcore.evaluate.backtest import backtest
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.rolling import begin
-from epfcore.features.lags import move_size
+from epfcore.features.inputs import Inputs
+from epfcore.features.lags import level_and_spread, move_size
+from epfcore.features.sources import Price
 from epfcore.market import Horizon, Timeline
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
+from epfcore.models.scaling import Scaling
 from epfcore.progress import silent
 from epfcore.runs.audit import COLUMNS, gains, verdicts
 from tests.markets import MONTHLY, toy_market
@@ -100,3 +103,13 @@ def test_the_audit_lays_no_blame_for_a_gain_that_a_seed_could_give():
     [verdict] = verdicts(gains(pd.DataFrame([("hybrid", 10, 10.1, 9.9)], columns=COLUMNS)))
     assert "too little to tell from chance" in verdict
     assert "look-ahead" not in verdict
+
+
+@pytest.mark.parametrize(("steps", "held"), [(1, True), (None, False)])
+def test_a_forecast_falls_from_a_spike_to_about_the_usual_level_and_no_further(steps, held):
+    market = toy_market(periods=24 * 20, zone=None)
+    line = Timeline(priced(market, np.append(np.tile([100.0, 101.0], 240)[:-1], 15_000)), Horizon(steps))
+    now = line.history([line.next_origin])
+    level, spread, blocks = level_and_spread(Price.of(now), now)
+    [[price]] = Scaling(level, spread, 1.0).up(Inputs(blocks, level), np.array([[-5.0]]))
+    assert (90 < price < 101) == held
