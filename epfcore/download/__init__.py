@@ -1,5 +1,6 @@
 """Real prices from their publishers: one module a service, all read by the same reader as files."""
 
-from epfcore.download.markets import SOURCES, download, refresh
+from epfcore.download.markets import SOURCES
+from epfcore.download.neighbours import download, refresh
 
 __all__ = ["SOURCES", "download", "refresh"]

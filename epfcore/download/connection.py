@@ -12,6 +12,7 @@ import requests
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
+from epfcore.download.pacing import turn
 from epfcore.download.statements import closure, quoted, stated_reason
 from epfcore.errors import SpotlensError
 
@@ -69,6 +70,7 @@ class Connection:
         if mirror := os.environ.get(MIRROR):
             url = f"{mirror.rstrip('/')}/{url.partition('://')[2]}"
         for pause in (*PAUSES, None):
+            self._wait(turn(url), f"{self.title} limits how often it may be asked. Asking")
             reply = self._once(url, {name: str(value) for name, value in (query or {}).items()})
             if isinstance(reply, str):
                 fault, remedy, asked = reply, "Check the connection and any proxy, then try again.", 0
@@ -80,10 +82,13 @@ class Connection:
                 return reply
             if pause is None or asked > LONGEST_PAUSE:
                 break
-            for left in range(max(pause, asked), 0, -1):
-                self.waiting(f"{fault} Trying again in {left} s")
-                sleep(1)
+            self._wait(max(pause, asked), f"{fault} Trying again")
         raise SpotlensError(f"{fault} {remedy}")
+
+    def _wait(self, seconds: int, reason: str) -> None:
+        for left in range(seconds, 0, -1):
+            self.waiting(f"{reason} in {left} s")
+            sleep(1)
 
     def _once(self, url: str, query: Mapping[str, str]) -> requests.Response | str:
         """A reply, or why there was none."""

@@ -71,4 +71,5 @@ ENERGY_CHARTS = Source(
     ),
     pieces=Days.years,
     late=LATE,
+    national=True,
 )

@@ -26,12 +26,19 @@ REVISITED = pd.Timedelta(days=7)
 
 
 def download(
-    source: str, zone: str, start: date, end: date, *, token: str | None = None, progress: Progress = silent
+    source: str,
+    zone: str,
+    start: date,
+    end: date,
+    *,
+    token: str | None = None,
+    progress: Progress = silent,
+    drivers: bool = True,
 ) -> Reading:
-    """A zone's prices and drivers for the local days from `start` to `end`, both included."""
-    key, service = _service(source)
+    """One zone's prices, and perhaps `drivers`, for the local days from `start` to `end` inclusive."""
+    key, service = service_named(source)
     fetch = Fetch(service, service.zone(zone), _possible(service, start, end), token)
-    files = fetch.files(service.feeds, within(progress, 0, 0.9))
+    files = fetch.files(service.feeds if drivers else service.feeds[:1], within(progress, 0, 0.9))
     progress(0.9, "Reading what arrived")
     found = read(files, _options(service))
     market = replace(
@@ -54,7 +61,7 @@ def refresh(market: Market, *, token: str | None = None, progress: Progress = si
             f"'{market.name}' was not downloaded by Spotlens, so there is no service to ask. "
             "Add its newer files instead."
         )
-    key, service = _service(market.source["service"])
+    key, service = service_named(market.source["service"])
     last = market.priced.index[-1]
     since = market.index[max(market.index.searchsorted(last - REVISITED, side="right") - 1, 0)]
     days = _possible(service, since.date(), date.max)
@@ -67,7 +74,7 @@ def refresh(market: Market, *, token: str | None = None, progress: Progress = si
     return Reading(newer, [f"{news} {newer.step.format(newer.priced.index[-1])}.", *fetch.notes])
 
 
-def _service(name: str) -> tuple[str, Source]:
+def service_named(name: str) -> tuple[str, Source]:
     for key, service in SOURCES.items():
         if name.strip().lower() in (key, service.title.lower()):
             return key, service

@@ -89,6 +89,8 @@ class Source:
     """The environment variable for the token, if the service needs one."""
     late: tuple[str, ...] = ()
     """The drivers that need not be published until after the auction."""
+    national: bool = False
+    """Its drivers are the whole country's, whichever zone is asked for."""
 
     def zone(self, text: str) -> Zone:
         """The zone with this code or name, however it is capitalised and punctuated."""

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pydantic import BaseModel, Field, ValidationError
 
 from epfcore.market import Market
+from epfcore.reading.zones import all_zones
 
 ZONE, WEATHER = "zone", "weather"
 """The keys of `Market.source` that travel."""
@@ -20,15 +21,18 @@ class Marks(BaseModel):
     units: dict[str, str] = Field(default_factory=dict)
     zone: str = ""
     weather: str = ""
+    neighbours: dict[str, dict[str, str]] = Field(default_factory=dict)
+    clocks: dict[str, tuple[str, int]] = Field(default_factory=dict)
 
 
 def marks_text(market: Market) -> str:
-    """Empty for a market without late drivers or weather, whose headings say enough."""
-    if not market.late and WEATHER not in market.source:
+    """Empty for a market without late drivers, weather or neighbours, whose headings say enough."""
+    if not (market.late or market.neighbours) and WEATHER not in market.source:
         return ""
     units = {name: unit for name in market.drivers if (unit := market.unit_of(name))}
     source = {key: market.source.get(key, "") for key in (ZONE, WEATHER)}
-    marks = Marks(late=market.late, units=units, **source)
+    zones = {"neighbours": market.neighbours, "clocks": market.neighbour_clocks}
+    marks = Marks.model_validate({"late": market.late, "units": units, **source, **zones})
     return f"[spotlens {marks.model_dump_json(exclude_defaults=True)}]"
 
 
@@ -39,8 +43,10 @@ def without_marks(credit: str) -> str:
 def late_note(market: Market) -> list[str]:
     if not market.late:
         return []
+    late = [name for name in market.late if name not in market.zone_of]
+    late += ["the neighbours' drivers of that kind"] * (len(late) < len(market.late))
     return [
-        f"Published after the auction, unless you say otherwise: {', '.join(market.late)}. Models use only "
+        f"Published after the auction, unless you say otherwise: {', '.join(late)}. Models use only "
         "their past. If you have them before you bid, mark them known ahead (Data page, or --known-ahead)."
     ]
 
@@ -49,6 +55,11 @@ def _applied(market: Market, marks: Marks, chosen: Collection[str]) -> Market:
     units = {name: unit for name, unit in marks.units.items() if name in market.frame}
     source = {key: text for key in (ZONE, WEATHER) if (text := getattr(marks, key))}
     market = replace(market, units={**units, **market.units}, source={**market.source, **source})
+    if zones := {z: own for z, own in marks.neighbours.items() if set(own.values()) <= set(market.drivers)}:
+        clocks = {
+            z: clock for z, clock in marks.clocks.items() if z in zones and clock[0] in ("", *all_zones())
+        }
+        market = replace(market, neighbours=zones, neighbour_clocks=clocks)
     return market.with_roles(
         late=[name for name in marks.late if name in market.frame and name not in chosen]
     )
