@@ -9,6 +9,7 @@ from epfcore.charts.components import components_panel, shares_panel
 from epfcore.charts.correlations import ranking_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.patterns import bands_panel, heat_panel, history_panel
+from epfcore.charts.zones import likeness_panels
 from epfcore.decompose import Modwt, Ssa
 from epfcore.decompose.series import Decomposition, Series
 from epfcore.decompose.ssa import scree
@@ -21,12 +22,12 @@ from epfcore.market import PRICE, Market
 
 
 def summary_panels(market: Market) -> list[Panel]:
-    """The price over time first, then its calendar patterns and its drivers. Nothing is decomposed."""
+    """The price over time, then its calendar patterns, drivers and neighbours. Nothing is decomposed."""
     price = Series.of(market, PRICE)
     panels = [history_panel(price), *(bands_panel(price, cycle) for cycle in cycles(price)[:2])]
-    if market.drivers:
-        panels.append(ranking_panel(correlations(market, by_part=False)))
-    return panels
+    if market.own_drivers:
+        panels.append(ranking_panel(correlations(market.alone, by_part=False)))
+    return panels + likeness_panels(market)[:1]
 
 
 def overview_panels(market: Market) -> list[Panel]:

@@ -32,7 +32,8 @@ def _standing(market: Market, values: np.ndarray, starts: np.ndarray, is_price: 
 
 def doubts_about(market: Market, column: str) -> list[Doubt]:
     """What looks wrong anywhere in a column. Each day is judged by those before it."""
-    series, step, is_price = market.frame[column], market.step, column == PRICE
+    series, step = market.frame[column], market.step
+    is_price = column == PRICE or column in market.neighbour_prices
     values, starts = series.to_numpy(float, copy=True), _day_starts(market)
     kinds, usual = np.where(repeats.markers(values, is_price), "marker", ""), np.full(len(values), np.nan)
     values[kinds != ""] = np.nan

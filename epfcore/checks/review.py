@@ -9,24 +9,26 @@ import pandas as pd
 
 from epfcore.checks.doubt import Doubt
 from epfcore.checks.drivers import absences, giveaway
+from epfcore.checks.neighbours import folded
 from epfcore.checks.plausibility import doubts_about
 from epfcore.checks.prices import unpublished, unpublished_note
 from epfcore.checks.wording import count_of
 from epfcore.market import PRICE, Market
 
-MOST_DRIVERS, _MOST_SAID = 100, 8
+MOST_DRIVERS, _MOST_OF_NEIGHBOURS, _MOST_SAID = 100, 250, 8
 
 
 def checked_drivers(market: Market) -> list[str]:
     """Of a very wide market the first only, those known ahead before the others."""
-    return [*market.known_ahead, *market.observed][:MOST_DRIVERS]
+    drivers, theirs = [*market.known_ahead, *market.observed], market.zone_of
+    own = [name for name in drivers if name not in theirs][:MOST_DRIVERS]
+    return own + [name for name in drivers if name in theirs][:_MOST_OF_NEIGHBOURS]
 
 
 def unchecked_note(market: Market) -> list[str]:
-    others = len(market.drivers) - MOST_DRIVERS
-    return [f"The first {MOST_DRIVERS} drivers were checked, and the other {others:,} were not."] * (
-        others > 0
-    )
+    checked = len(checked_drivers(market))
+    others = len(market.drivers) - checked
+    return [f"The first {checked} drivers were checked, and the other {others:,} were not."] * (others > 0)
 
 
 def doubts(market: Market) -> tuple[Doubt, ...]:
@@ -44,9 +46,14 @@ def _some(warnings: list[str]) -> Iterator[str]:
 
 
 def _warnings(market: Market, period: pd.DatetimeIndex, name: str) -> list[str]:
+    absent = [
+        (column, text)
+        for column in checked_drivers(market)
+        for text in absences(market, [column], period, name)
+    ]
     return [
-        *_some(list(absences(market, checked_drivers(market), period, name))),
-        *_some([doubt.describe(market) for doubt in doubts(market)]),
+        *_some(folded(market, absent)),
+        *_some(folded(market, [(doubt.column, doubt.describe(market)) for doubt in doubts(market)])),
         *unchecked_note(market),
     ]
 

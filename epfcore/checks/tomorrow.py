@@ -11,6 +11,7 @@ import pandas as pd
 from epfcore.checks import review
 from epfcore.checks.doubt import Doubt, set_aside
 from epfcore.checks.entered import entered, entered_notes
+from epfcore.checks.neighbours import folded
 from epfcore.checks.prices import unpublished_note
 from epfcore.checks.wording import when
 from epfcore.market import PRICE, Market
@@ -54,7 +55,7 @@ class Vetted:
     def describe(self, doubt: Doubt) -> str:
         return doubt.within(self.since, self.times[-1]).describe(self.given)
 
-    def _doubt_notes(self) -> Iterator[str]:
+    def _doubt_notes(self) -> Iterator[tuple[str, str]]:
         own = {column for column, how, _ in entered(self.given, self.times) if how == "copied"}
         for doubt in self._doubts:
             if doubt in self.suspects:
@@ -65,13 +66,13 @@ class Vetted:
                 continue
             else:
                 fate = "The forecast rests on those values: check them."
-            yield f"{self.describe(doubt)} {fate}"
+            yield doubt.column, f"{self.describe(doubt)} {fate}"
 
     def warnings(self) -> list[str]:
         unpublished = unpublished_note(self.given)
         return [
             *([f"{unpublished} The forecast rests on them."] if unpublished else []),
-            *self._doubt_notes(),
+            *folded(self.given, list(self._doubt_notes())),
             *entered_notes(self.given, self.times),
             *review.unchecked_note(self.given),
         ]

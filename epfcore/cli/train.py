@@ -54,6 +54,7 @@ def _market(found: Reading, arguments: Namespace, plan: Plan, notes: list[str]) 
     """The market as the options describe it. What there is to say about it is added to `notes`."""
     from epfcore.checks.review import before_training
     from epfcore.features.calendar import holidays_in
+    from epfcore.reading.neighbours.joining import without_twins
 
     market = found.market.with_roles(arguments.known_ahead, arguments.observed)
     market.without(column for column, _ in arguments.role)  # refuses a column that is not there
@@ -61,7 +62,8 @@ def _market(found: Reading, arguments: Namespace, plan: Plan, notes: list[str]) 
         market = replace(market, country=arguments.country.upper())
         holidays_in(market.country, market.index[0].year)  # refuses a country that is not known
     notes += found.notes
-    for role, drivers in (("Known ahead", market.known_ahead), ("Observed", market.observed)):
+    own = without_twins(market)
+    for role, drivers in (("Known ahead", own.known_ahead), ("Observed", own.observed)):
         notes += [f"{role}: {', '.join(drivers)}."] * bool(drivers)
     tested = plan.resolved(market)
     warnings = before_training(market, tested.test_from, tested.test_to)

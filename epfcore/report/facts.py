@@ -9,6 +9,7 @@ import pandas as pd
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing
 from epfcore.charts.style import amount
+from epfcore.charts.zones import neighbours_panels
 from epfcore.market import Market
 from epfcore.models import parts
 from epfcore.models.recipe import Recipe
@@ -32,7 +33,7 @@ def _range(values: pd.Series) -> list[str]:
 
 
 def data_panels(run: Run) -> list[Panel]:
-    market, frame = run.market, run.market.priced
+    market, frame = run.market.alone, run.market.alone.priced
     lines = [
         (market.label(name), _role(market, name), market.unit_of(name), values.isna().sum(), *_range(values))
         for name, values in frame.items()
@@ -44,7 +45,10 @@ def data_panels(run: Run) -> list[Panel]:
         f"{counted(len(market.drivers), 'driver')}."
     )
     columns = ["Column", "Role", "Unit", "Missing", "Lowest", "Mean", "Highest"]
-    return [Panel("Columns", sentence, table=pd.DataFrame(lines, columns=columns))]
+    return [
+        Panel("Columns", sentence, table=pd.DataFrame(lines, columns=columns)),
+        *neighbours_panels(run.market),
+    ]
 
 
 def _recipe(recipe: Recipe) -> str:
@@ -68,8 +72,9 @@ def _source(run: Run) -> str:
 
 
 def settings_panels(run: Run) -> list[Panel]:
-    market, plan = run.market, run.plan
-    roles = [f"{market.label(column)}: {role}" for column, role in plan.fundamentals.items()]
+    market, plan = run.market.alone, run.plan
+    zones = {"Neighbours": ", ".join(run.market.neighbours)} if run.market.neighbours else {}
+    roles = [f"{run.market.label(column)}: {role}" for column, role in plan.fundamentals.items()]
     settings = {
         "Market": market.name,
         "Source": _source(run),
@@ -78,6 +83,7 @@ def settings_panels(run: Run) -> list[Panel]:
         "Holidays": market.country or "None",
         "Known ahead": listing(map(market.label, market.known_ahead), 100) or "None",
         "Observed": listing(map(market.label, market.observed), 100) or "None",
+        **zones,
         "Drivers' roles": "; ".join(roles) or "Guessed from their names",
         "Short gaps in inputs": {
             "linear": "Straight lines",

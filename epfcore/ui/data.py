@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -9,7 +11,7 @@ from epfcore.charts import data as charts
 from epfcore.market import Market
 from epfcore.reading import Question, Reading, to_csv
 from epfcore.reading.samples import SAMPLES, load_sample
-from epfcore.ui import corrections, market_settings
+from epfcore.ui import corrections, market_settings, neighbours
 from epfcore.ui.download import download_form
 from epfcore.ui.draft import Draft, begin, current_draft, forget
 from epfcore.ui.page import link
@@ -79,10 +81,11 @@ def _market(draft: Draft, market: Market, reading: Reading) -> None:
             st.metric(label, f"{count:,}", help=about, border=True)
     show(charts.price_panel(findings))
     market_settings.drivers(draft, market, reading.market)
+    neighbours.chosen_zones(draft, market, reading.market)
     st.markdown("#### Settings", anchors=False)
     market_settings.settings(draft, market, reading.market)
     with st.expander("The rows, gaps and spikes"):
-        show(*charts.detail_panels(findings))
+        show(*charts.detail_panels(replace(findings, market=market.alone)))
         st.download_button("Download as tidy CSV", lambda: to_csv(market), "market.csv", "text/csv")
     with st.container(horizontal=True):
         link("Explore", "Explore this market")
@@ -93,6 +96,7 @@ def _problem(draft: Draft) -> None:
     if not isinstance(draft.problem, Question):
         st.error(plain(draft.problem))
     corrections.questions(draft)
+    neighbours.offer(draft)
     if not isinstance(draft.problem, Question) or draft.problem.option == "timezone":
         with st.container(horizontal=True):
             if draft.opened:
@@ -118,4 +122,5 @@ def data_view() -> None:
     need_market()
     if draft and draft.market and draft.reading:
         corrections.questions(draft)
+        neighbours.offer(draft)
         _market(draft, draft.market, draft.reading)

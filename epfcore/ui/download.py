@@ -13,6 +13,7 @@ from epfcore.market import Market
 from epfcore.progress import Progress
 from epfcore.reading import Reading
 from epfcore.runs.workspace import Workspace
+from epfcore.ui.neighbours import to_download
 from epfcore.ui.show import plain, refusals, working
 from epfcore.ui.state import chosen, current_market, keep_market
 
@@ -34,9 +35,14 @@ def download_form() -> None:
         )
         end = st.date_input("To", today + min(source.ahead, DAY), *limits, format="YYYY-MM-DD", width=140)
     st.caption(plain(f"{source.offers}. Source: {source.attribution}"))
+    others = to_download(source, zone)
     token = _token(source, "download_token")
     if st.button("Download", type="primary", icon=":material/cloud_download:", key="download_now"):
-        _fetch(lambda progress: download(key, zone, start, end, token=token, progress=progress))
+        _fetch(
+            lambda progress: download(
+                key, zone, start, end, token=token, progress=progress, neighbours=others
+            )
+        )
     market = current_market()
     if market and market.source.get("service") in SOURCES:
         _offer_refresh(market, token if key == market.source["service"] else None)

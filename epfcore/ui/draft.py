@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import streamlit as st
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.reading import Question, Reading, ReadOptions
+from epfcore.reading.neighbours.region import Region
 from epfcore.reading.reader import adjusted, interpret
 from epfcore.reading.tables import Opened, open_files
 from epfcore.runs.workspace import Workspace
@@ -33,6 +35,8 @@ class Draft:
     opened: Opened | None = None
     reading: Reading | None = None
     """Before edits and averaging. After a refusal, the last that succeeded."""
+    other_zones: list[str] = field(default_factory=list)
+    """Those in the files that could be neighbours."""
     market: Market | None = None
     problem: SpotlensError | None = None
     shown: str | None = None
@@ -81,6 +85,16 @@ class Draft:
             self.made[series] = key
         choose("market", key)  # last, since Streamlit may stop the script here
 
+    def _find_zones(self) -> None:
+        read = self.reading.market if self.reading and not self.problem else None
+        if read and self.options.neighbours:
+            self.other_zones = list(read.neighbours)
+            return
+        self.other_zones = []
+        if self.opened and all(question.option != "where" for question in self.open_questions):
+            with suppress(SpotlensError):
+                self.other_zones = Region.of(self.opened, self.options, interpret).offered(read)
+
     def update(self) -> None:
         if not self.pending:
             return
@@ -96,6 +110,8 @@ class Draft:
         except SpotlensError as error:
             self.problem = error
             self.questions |= {(asked.option, asked.column): asked for asked in self.open_questions}
+        if self.pending == "read":
+            self._find_zones()
         self.pending, self.shown, self.token = "", chosen("market"), secrets.token_hex(4)
 
 

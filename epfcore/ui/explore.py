@@ -11,6 +11,7 @@ from epfcore.charts.correlations import parts_panel, ranking_panel, scatter_pane
 from epfcore.charts.explore import summary_panels
 from epfcore.charts.patterns import bands_panel, heat_panel
 from epfcore.charts.spectra import power_panel
+from epfcore.charts.zones import likeness_panels
 from epfcore.decompose.periods import wanting_data
 from epfcore.decompose.series import Decomposition, Series
 from epfcore.explore.components import AS_READ, DETRENDED, components, part, part_names
@@ -37,9 +38,10 @@ PARTS_HELP = (
 
 
 def explore_view(market: Market) -> None:
+    views = [name for name in VIEWS if market.neighbours or name != "Neighbours"]
     view = st.segmented_control(
         "View",
-        list(VIEWS),
+        views,
         default="Overview",
         required=True,
         key="explore_view",
@@ -48,7 +50,7 @@ def explore_view(market: Market) -> None:
     with refusals():
         with st.sidebar:
             rows = pick_rows(series_of(market, PRICE), "Span explored")
-        VIEWS[view or "Overview"](rows_of(market, rows))
+        VIEWS[view if view in views else "Overview"](rows_of(market, rows))
 
 
 def _latest(market: Market) -> Market:
@@ -111,6 +113,7 @@ def _heat_map(market: Market) -> None:
 
 
 def _drivers(market: Market) -> None:
+    market = market.alone
     if not market.drivers:
         st.info("This market has only prices. Add load, wind, solar or fuel to see what moves with them.")
         link("Data", "Add drivers on Data")
@@ -120,6 +123,10 @@ def _drivers(market: Market) -> None:
     show(ranking_panel(table))
     if table["Part"].nunique() > 1:
         show(parts_panel(table))
+
+
+def _neighbours(market: Market) -> None:
+    show(*remembered((market, _neighbours), lambda _: likeness_panels(market), "Comparing the zones"))
 
 
 def _scatter(market: Market) -> None:
@@ -164,6 +171,7 @@ VIEWS = {
     "Patterns": _patterns,
     "Heat map": _heat_map,
     "Drivers": _drivers,
+    "Neighbours": _neighbours,
     "Scatter": _scatter,
     "Components": _components_view,
     "Cycles": _cycles,

@@ -10,6 +10,7 @@ from epfcore.checks.drivers import giveaway
 from epfcore.checks.limits import latest_limits, limit_note
 from epfcore.market import Market
 from epfcore.reading.blend import parse_step
+from epfcore.reading.neighbours.joining import without_twins
 from epfcore.ui.checks import about_data, warn
 from epfcore.ui.corrections import bound, pick
 from epfcore.ui.draft import Draft
@@ -22,9 +23,10 @@ FILLS = {"linear": "A straight line", "shape": "A curve that keeps the shape", "
 
 def drivers(draft: Draft, market: Market, full: Market) -> None:
     """`full` has the drivers that are left out too."""
-    show(drivers_panel(market))
-    if full.drivers:
-        choose_roles(draft, market, full)
+    if market.own_drivers or not market.neighbours:
+        show(drivers_panel(market.alone))
+    if (distinct := without_twins(full)).drivers:
+        choose_roles(draft, market.without(set(market.drivers) - set(distinct.drivers)), distinct)
     if warning := giveaway(market):
         st.warning(plain(warning), icon=":material/visibility:")
 

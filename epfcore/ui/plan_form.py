@@ -52,6 +52,7 @@ def _test_period(market: Market, key: str) -> dict[str, Any]:
 
 
 def _fundamentals(market: Market, key: str) -> dict[str, str]:
+    market = market.alone
     if not market.drivers:
         return {}
     guessed = guess_roles(market)

@@ -18,7 +18,8 @@ def choose_roles(draft: Draft, market: Market, full: Market) -> None:
 
     def use(names: list[str]) -> None:
         wanted = set(names or full.drivers) if many else set(names)
-        draft.left_out = [name for name in full.drivers if name not in wanted]
+        elsewhere = [name for name in draft.left_out if name not in full.frame]
+        draft.left_out = elsewhere + [name for name in full.drivers if name not in wanted]
         draft.edit()
 
     def mark(names: list[str]) -> None:

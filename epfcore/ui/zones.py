@@ -14,9 +14,11 @@ from epfcore.errors import SpotlensError
 from epfcore.evaluate.plan import Plan
 from epfcore.market import Market
 from epfcore.models.recipe import Recipe
+from epfcore.reading.options import ALL
 from epfcore.runs.batch import create_batch
 from epfcore.runs.tasks import cores
 from epfcore.runs.worker import SCHEDULER
+from epfcore.ui.neighbours import WHY
 from epfcore.ui.new_run import training_form
 from epfcore.ui.show import plain, working
 from epfcore.ui.state import market_names, stored_market
@@ -62,6 +64,8 @@ def _split(upload: str, files: list, options: reading.ReadOptions) -> Zones | No
     column = left.selectbox("One run for each value of", list(columns), key=f"each_{upload}")
     first = options.model_copy(update={"where": options.where | {column: columns[column][0]}})
     example = _example(upload, files, first.model_dump_json())
+    if st.checkbox("Give each the others as neighbours", help=WHY, key=f"neighbours_{upload}"):
+        options = options.model_copy(update={"neighbours": (ALL,)})
     ahead = set(example.known_ahead)
     if example.drivers:
         label = "Drivers that are known ahead"

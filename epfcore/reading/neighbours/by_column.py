@@ -22,7 +22,7 @@ def _is_price(column: str, zone: str) -> bool:
 
 def zones_in_columns(market: Market, expected: tuple[str, ...] = ()) -> dict[str, dict[str, str]]:
     """Each zone that has a price among the drivers, with its columns as in `Market.neighbours`."""
-    found: dict[str, dict[str, str]] = {}
+    found = {zone: dict(columns) for zone, columns in market.neighbours.items()}
     for column in market.own_drivers:
         named = (zone for zone in expected if spelling(zone).search(column))
         if zone := next(named, None) or zone_code(column):

@@ -144,3 +144,10 @@ def zone_market(market: Market, zone: str) -> Market:
 def neighbours_note(market: Market) -> list[str]:
     said = f"Neighbours: {', '.join(market.neighbours)}. Their prices are used only once they are past."
     return [said] * bool(market.neighbours)
+
+
+def without_twins(market: Market) -> Market:
+    """With only the drivers whose role can be chosen: the neighbours' prices go, and their twins of ours."""
+    followers = {PRICE, *market.own_drivers}
+    columns = [pair for columns in market.neighbours.values() for pair in columns.items()]
+    return market.without(column for name, column in columns if name in followers) if columns else market

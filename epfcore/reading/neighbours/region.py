@@ -99,6 +99,11 @@ class Region:
                 faults[zone] = str(error)
         return market, [f"Left out of the neighbours: {listed(faults)}. {faults[z]}" for z in [*faults][:1]]
 
+    def offered(self, market: Market | None) -> list[str]:
+        """The zones that could be neighbours of what the files give without any."""
+        others = [zone for zone in self.split.zones if zone != self.own]
+        return others or ([] if market is None or market.neighbours else list(zones_in_columns(market)))
+
     def read(self, own: str) -> Reading:
         found = self.interpret(*self.split.part(own, self.options, own=True))
         if others := [zone for zone in self.split.zones if zone != own]:
