@@ -14,6 +14,7 @@ _HOMES = {
     "driver_effect": "api",
     "explain_forecast": "api",
     "forecast": "api",
+    "forecast_record": "api",
     "load_sample": "reading.samples",
     "open_run": "api",
     "read_market": "api",

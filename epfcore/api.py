@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -13,6 +14,8 @@ from pydantic import BaseModel, ValidationError
 
 from epfcore.checks.limits import Limit
 from epfcore.checks.review import before_training
+from epfcore.desk.issuing import issue_forecasts
+from epfcore.desk.live import Record
 from epfcore.errors import SpotlensError, SpotlensWarning
 from epfcore.evaluate.metrics import score_notes
 from epfcore.evaluate.plan import Plan
@@ -21,7 +24,7 @@ from epfcore.progress import Progress, silent
 from epfcore.runs.carrying import MissingDriversError
 from epfcore.runs.create import create_run, feasible
 from epfcore.runs.forecast import Choices
-from epfcore.runs.outlook import forecast_table, latest_market, replay_covering
+from epfcore.runs.outlook import latest_market, replay_covering
 from epfcore.runs.recipes import find_recipe
 from epfcore.runs.run import Run
 from epfcore.runs.training import train
@@ -115,11 +118,13 @@ def forecast(
     insist: bool = False,
     floor: Limit | None = None,
     cap: Limit | None = None,
+    stand_in: bool = False,
     **answers: Any,
 ) -> pd.DataFrame:
     """The horizon after the last price, after adding any newer `files` for this forecast only.
 
     Drivers' values that look wrong count as missing, unless you `insist`. `answers` are for the reader.
+    The forecast goes on the run's record.
     """
     from epfcore.reading import ReadOptions, append
 
@@ -130,11 +135,20 @@ def forecast(
         market = append(market, [Path(file) for file in files], options, read)
         _warn(read)
     try:
-        table, notes = forecast_table(run, models or run.models, market, choices)
+        edition = issue_forecasts(run, models or run.models, market, replace(choices, stand_in=stand_in))
     except MissingDriversError as error:
-        raise error.advising("Pass a file that has them", "without_missing=True", "insist=True") from None
-    _warn(notes)
-    return table
+        raise error.advising(
+            "Pass a file that has them", "without_missing=True", "insist=True", "stand_in=True"
+        ) from None
+    _warn(edition.notes)
+    return edition.table
+
+
+def forecast_record(run: Run) -> pd.DataFrame:
+    """Every forecast that the run has issued, as it was issued, with the prices that have come since."""
+    record = Record.of(run)
+    _warn(record.warnings)
+    return record.table
 
 
 def explanation(

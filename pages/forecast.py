@@ -4,6 +4,7 @@ import streamlit as st
 
 from epfcore.runs.forecast import Choices
 from epfcore.ui.checks import choose_limits
+from epfcore.ui.desk.record import record_view, schedule_view
 from epfcore.ui.newer_data import newer_data_form, reading_notes, typing_form
 from epfcore.ui.outlook import forecast_or_ask, forecast_view, newest_market
 from epfcore.ui.page import link, page
@@ -31,3 +32,6 @@ with refusals():
             with drivers.expander("See or change this forecast's drivers"):
                 typing_form(run, market, columns, market)
         forecast_view(run, model, market, forecast)
+with refusals():
+    record_view(run, model, market)
+schedule_view(run, market)

@@ -1,7 +1,8 @@
-"""What Spotlens is, and a first result in one click."""
+"""The followed markets, what Spotlens is, and a first result in one click."""
 
 import streamlit as st
 
+from epfcore.paths import workspace_folder
 from epfcore.ui.page import link, page
 from epfcore.ui.tour import sample_tour
 
@@ -19,6 +20,10 @@ STEPS = {
 page(
     "Home", "What will the price be, how sure is that, and why?", "Electricity price forecasts you can defend"
 )
+if any(workspace_folder().glob("runs/*")):  # a first visit loads no charts
+    from epfcore.ui.desk.home import followed_markets
+
+    followed_markets()
 with st.container(border=True):
     sample_tour()
 

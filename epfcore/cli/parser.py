@@ -101,12 +101,20 @@ def _forecast(command: Parser) -> None:
     add("run", type=Path, metavar="RUN")
     add_reading(command, files="*")
     add("--model", action="extend", nargs="+", metavar="NAME", help="default: all of the run's models")
-    add("--refresh", action="store_true", help="download what is new for a downloaded market, and keep it")
+    add("--refresh", action="store_true", help="download what is new and keep it; implies --stand-in")
     add("--source", nargs=2, metavar=("SOURCE", "ZONE"), help="where to refresh from; it is remembered")
     add("--keep", action="store_true", help="keep the data of FILE in the run, for later forecasts")
+    add("--stand-in", action="store_true", help="fill drivers that lack sound values, and widen the ranges")
     add("--without-missing", action="store_true", help="refit without drivers where they lack sound values")
     _next_horizon(command)
     add("--report", type=Path, metavar="FILE", help="also write the report, as .html or .zip")
+    add("--brief", type=Path, metavar="FILE", help="also write a morning note of a page or two, as .html")
+    add("--json", action="store_true", help="print JSON, with reasons and warnings, instead of CSV")
+
+
+def _record(command: Parser) -> None:
+    command.add_argument("run", type=Path, metavar="RUN")
+    command.add_argument("--model", action="extend", nargs="+", metavar="NAME", help="default: all")
 
 
 def _explain(command: Parser) -> None:
@@ -148,6 +156,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {
     "read": ("print files as tidy CSV", add_reading),
     "backtest": ("train models and score them on a test period", _backtest),
     "forecast": ("print the forecast for the horizon after the last price", _forecast),
+    "record": ("print every forecast that a run has issued, with the prices that came", _record),
     "explain": ("print one forecast's Shapley values", _explain),
     "effect": ("print how the forecast follows a driver (partial dependence)", _effect),
     "report": ("write a run's report", _report),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import jinja2
@@ -12,6 +13,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from epfcore.charts.panel import Panel
 from epfcore.charts.prose import decimals, rounded
 from epfcore.paths import app_folder
 from epfcore.report.content import Report
@@ -51,8 +53,8 @@ def _drawing(figure: go.Figure) -> dict[str, Any]:
     return drawing
 
 
-def html_bytes(report: Report) -> bytes:
-    """Should a report outgrow what can be mailed, its heaviest charts give way to a note."""
+def render(name: str, panels: Sequence[Panel], **context: object) -> bytes:
+    """A template with the charts of `panels`. Past what can be mailed, the heaviest give way to a note."""
     assets = app_folder() / "assets"
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(assets),
@@ -62,14 +64,18 @@ def html_bytes(report: Report) -> bytes:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     as_json = environment.from_string("{{ drawing | tojson }}")
-    panels = [panel for section in report.sections for panel in section.panels if panel.figure is not None]
+    panels = [panel for panel in panels if panel.figure is not None]
     drawings = {panel: Markup(as_json.render(drawing=_drawing(panel.figure))) for panel in panels}
-    template, plotly = environment.get_template("report.html"), Markup(get_plotlyjs())
-    mark = AS_PUBLISHED * report.run.plan.as_published
+    template, plotly = environment.get_template(name), Markup(get_plotlyjs())
     while True:
         page = template.render(
-            report=report, drawings=drawings, columns=_columns, most_rows=_MOST_ROWS, plotly=plotly, mark=mark
+            drawings=drawings, columns=_columns, most_rows=_MOST_ROWS, plotly=plotly, **context
         ).encode()
         if len(page) <= MOST_BYTES or not drawings:
             return page
         del drawings[max(drawings, key=lambda panel: len(drawings[panel]))]
+
+
+def html_bytes(report: Report) -> bytes:
+    panels = [panel for section in report.sections for panel in section.panels]
+    return render("report.html", panels, report=report, mark=AS_PUBLISHED * report.run.plan.as_published)

@@ -10,6 +10,7 @@ from epfcore.errors import SpotlensError
 from epfcore.runs.create import publish
 from epfcore.runs.files import DamagedError, write_file
 from epfcore.runs.outlook import latest_market
+from epfcore.runs.record import ISSUE_NAME, RECORD, issue_files, prices_file
 from epfcore.runs.results import Result, csv_text
 from epfcore.runs.run import Run, Settings
 from epfcore.runs.status import Status
@@ -22,7 +23,7 @@ REMEDY = "Export the run again from the Report page, as a ZIP."
 def run_files(run: Run) -> dict[str, bytes]:
     """Everything that makes a run, by its name in an archive."""
     run.check(*run.models)
-    paths = [run.data_file, *filter(Path.exists, [run.latest_file])]
+    paths = [run.data_file, *filter(Path.exists, [run.latest_file, prices_file(run)]), *issue_files(run)]
     for model in run.models:
         paths += [run.model_folder(model) / name for name in ("result.json", *run.result(model).files)]
     return {
@@ -66,7 +67,10 @@ def _unpack(archive: zipfile.ZipFile, folder: Path) -> None:
         return root + path.relative_to(folder).as_posix()
 
     paths = [folder / "run.json", run.data_file]
-    paths += [run.latest_file] * (name(run.latest_file) in archive.namelist())
+    paths += [path for path in (run.latest_file, prices_file(run)) if name(path) in archive.namelist()]
+    inside = f"{root}{RECORD}/"
+    recorded = [member.removeprefix(inside) for member in archive.namelist() if member.startswith(inside)]
+    paths += [folder / RECORD / file for file in recorded if ISSUE_NAME.fullmatch(file)]
     for place in map(run.model_folder, run.recipes):
         if any(member.startswith(f"{name(place)}/") for member in archive.namelist()):
             result = Result.parse(archive.read(name(place / "result.json")))

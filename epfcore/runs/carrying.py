@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
@@ -34,9 +36,10 @@ class MissingDriversError(SpotlensError):
         super().__init__(" ".join([needs, *reasons]))
         self.columns, self.doubted = list(columns), doubted
 
-    def advising(self, supply: str, do_without: str, insist: str) -> MissingDriversError:
+    def advising(self, supply: str, do_without: str, insist: str, stand_in: str) -> MissingDriversError:
         """Itself, with the remedies as the caller's user would write them."""
         advice = f"{supply}, or add {do_without} to forecast from the values that are left."
+        advice += f" {stand_in} fills the gaps from the best stand-in."
         self.args = (f"{self} {advice}" + f" If the values are right, add {insist}." * self.doubted,)
         return self
 
@@ -46,22 +49,30 @@ class _Carried:
     """Fits that were carried on to the end of some data, so that the next day's need not start over."""
 
     fits: Fits
-    last_price: pd.Timestamp
-    past: str
+    prices: np.ndarray
+    """On the track, up to the last origin."""
     whole: str
 
     @classmethod
     def of(cls, replay: Replay) -> _Carried:
-        market, last = replay.market, replay.market.priced.index[-1]
-        return cls(replay.fits, last, _digest_to(market, last), values_digest(market))
+        line = replay.line
+        return cls(replay.fits, line.price[: line.next_origin], values_digest(replay.market))
 
-    def leads_to(self, market: Market) -> bool:
-        return market.priced.index[0] <= self.last_price and self.past == _digest_to(market, self.last_price)
+    def valid_for(self, market: Market) -> Fits | None:
+        """Its fits, to be made again from the first price that `market` gives otherwise.
 
-
-def _digest_to(market: Market, last: pd.Timestamp) -> str:
-    """Of the prices alone: an observed driver's last values often come in a day late."""
-    return digest(market.price.loc[:last].fillna(0).to_numpy().tobytes())
+        Only prices count: an observed driver's last values often come in a day late.
+        """
+        fits, line = self.fits, Replay(market, self.fits).line
+        if line.times[0] != fits.begins or line.next_origin < len(self.prices):
+            return None
+        same = np.isclose(line.price[: len(self.prices)], self.prices, rtol=0, atol=0, equal_nan=True)
+        if same.all():
+            return fits
+        # What the backtest saw stays as it was scored, so a revision there counts from its end.
+        revised = max(int(same.argmin()), fits.schedule.end)
+        unsettled = (fits.origins + line.width > revised)[:, None]
+        return replace(fits, targets={key: np.where(unsettled, np.nan, y) for key, y in fits.targets.items()})
 
 
 def _anew(run: Run, model: str, market: Market, progress: Progress) -> Replay:
@@ -75,22 +86,42 @@ def _anew(run: Run, model: str, market: Market, progress: Progress) -> Replay:
     )
 
 
-def next_replay(
-    run: Run, model: str, market: Market, without: Sequence[str] = (), progress: Progress = silent
-) -> Replay:
-    """The model carried on to the horizon after `market`'s last price, or refitted `without` some drivers."""
+def _cache(run: Run, model: str, without: Sequence[str] = ()) -> tuple[Path, str]:
+    """The file of the carried fits, and what it is signed for."""
+    purpose = f"{run.purpose(model)} without {sorted(without)}"
+    return run.latest_file.with_name(f"{digest(purpose)}.cache"), purpose
+
+
+def _require_live(run: Run, model: str) -> None:
     run.require(model)
     if run.plan.as_published:
         raise SpotlensError(
             "A run as published saw later prices, so it cannot forecast. Train its models live."
         )
+
+
+def drivers_read(market: Market, fits: Fits) -> list[str]:
+    groups = {item.group for item in fits.fits[-1][1].uses}
+    return [name for name in market.drivers if market.label(name) in groups]
+
+
+def latest_fits(run: Run, model: str, progress: Progress = silent) -> Fits:
+    """As far as they have been carried, on whatever data."""
+    _require_live(run, model)
+    return (load_fits(*_cache(run, model)) or run.replay(model, progress)).fits
+
+
+def next_replay(
+    run: Run, model: str, market: Market, without: Sequence[str] = (), progress: Progress = silent
+) -> Replay:
+    """The model carried on to the horizon after `market`'s last price, or refitted `without` some drivers."""
+    _require_live(run, model)
     run.drift(model, progress)
     market = market.without(without)
-    purpose = f"{run.purpose(model)} without {sorted(without)}"
-    cache = run.latest_file.with_name(f"{digest(purpose)}.cache")
+    cache, purpose = _cache(run, model, without)
     carried = load_fits(cache, purpose)
-    if carried is not None and carried.leads_to(market):
-        fits, seen = carried.fits, carried.whole
+    if carried is not None and (valid := carried.valid_for(market)) is not None:
+        fits, seen = valid, carried.whole
     elif without:
         fits, seen = _anew(run, model, market, progress).fits, values_digest(market)
     else:

@@ -9,15 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from epfcore.charts.style import amount
 from epfcore.checks.changes import revisions
 from epfcore.checks.entered import with_values
 from epfcore.checks.limits import Limit, limit_note
 from epfcore.checks.tomorrow import Vetted
+from epfcore.checks.wording import count_of
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay, missing_drivers, next_times
 from epfcore.market import Market, Timeline
 from epfcore.progress import Progress, silent, within
-from epfcore.runs.carrying import MissingDriversError, next_replay
+from epfcore.runs.carrying import MissingDriversError, drivers_read, latest_fits, next_replay
+from epfcore.runs.filling import Filling
 from epfcore.runs.run import Run
 
 STALE_DAYS = 2
@@ -33,6 +36,10 @@ class Choices:
     floor: Limit | None = None
     cap: Limit | None = None
     """None keeps the run's own."""
+    stand_in: bool = False
+    """Fill drivers that are missing or doubted from the best stand-in."""
+    missed: int = 0
+    """Days whose prices could not be fetched. The forecast is for the horizon after them."""
 
     def applied(self, plan: Plan) -> Plan:
         limits = {name: getattr(self, name) for name in ("floor", "cap") if getattr(self, name) is not None}
@@ -48,6 +55,9 @@ class Forecast:
     warnings: list[str]
     limits: str | None
     """What bounds it."""
+    stood_in: Sequence[str] = ()
+    """The columns in which other values stood in for missing ones."""
+    missed: int = 0
 
     @property
     def drivers_ahead(self) -> list[str]:
@@ -60,8 +70,13 @@ class Forecast:
         return [*self.warnings, *filter(None, [self.limits])]
 
 
-def vet(run: Run, market: Market, insist: bool = False) -> Vetted:
-    return Vetted.of(market, next_times(market, run.plan.horizon_for(market)), run.market, insist)
+def vet(run: Run, market: Market, insist: bool = False, missed: int = 0) -> Vetted:
+    times = next_times(market, run.plan.horizon_for(market))
+    if missed:
+        times = pd.date_range(
+            times[0], periods=len(times) + missed * market.step.per_day, freq=market.step.freq
+        )
+    return Vetted.of(market, times, run.market, insist)
 
 
 def _refusal(vetted: Vetted, columns: Sequence[str]) -> MissingDriversError:
@@ -107,11 +122,21 @@ def _limited(replay: Replay, choices: Choices) -> Replay:
     return replay
 
 
-def _about_drivers(vetted: Vetted, replays: pd.Series) -> Iterator[str]:
+def _refit_cost(run: Run, bare: Replay) -> str:
+    origins, model = bare.fits.origins[bare.fits.made][:-1], bare.fits.name
+    error = np.nanmean(np.abs(bare.stored(origins) - bare.line.actual(origins)))
+    scored = (run.forecasts[model] - run.forecasts["actual"]).abs().mean()
+    return (
+        f"In a backtest of {count_of(len(origins), 'recent forecast')}, the refit missed by "
+        f"{amount(error, bare.market.unit)} on average. The run's score for {model} is {amount(scored)}."
+    )
+
+
+def _about_drivers(run: Run, vetted: Vetted, replays: pd.Series, stood_in: Sequence[str]) -> Iterator[str]:
     given, market, model = vetted.given, vetted.market, replays.iloc[0].fits.name
     lacking = {name: sum(name not in r.market.frame for r in replays) for name in given.known_ahead}
-    groups = {item.group for replay in replays.unique() for item in replay.fits.fits[-1][1].uses}
-    used = [name for name in given.drivers if given.label(name) in groups]
+    read = {name for replay in replays.unique() for name in drivers_read(given, replay.fits)}
+    used = [name for name in given.drivers if name in read and name not in stood_in]
     for name, count in lacking.items():
         if (count or name in used) and (missing := vetted.missing(name)):
             yield missing if count else f"{missing} The gap was bridged."
@@ -123,6 +148,8 @@ def _about_drivers(vetted: Vetted, replays: pd.Series) -> Iterator[str]:
             f"{model} was refitted without {', '.join(map(given.label, partial))} for those {bare} {noun}s: "
             f"expect larger errors there. The other {len(replays) - bare} use the values given."
         )
+    if dropped or partial:
+        yield _refit_cost(run, min(replays.unique(), key=lambda replay: len(replay.market.drivers)))
     recent = market.priced.iloc[-max(market.step.steps_in(STALE_DAYS), 3) :]
     if stale := [market.label(name) for name in used if recent[name].isna().all()]:
         yield f"There are no recent values of {', '.join(stale)}, so earlier ones stand in."
@@ -137,7 +164,7 @@ def _about_prices(run: Run, market: Market, first: pd.Timestamp) -> Iterator[str
 
 
 def _limits_note(run: Run, market: Market, replay: Replay) -> str | None:
-    plan, line = replay.fits.plan, Timeline(market, run.plan.horizon_for(market))
+    plan, line = replay.fits.plan, replay.line
     note = limit_note(
         replay.fits.limits(line, np.array([line.next_origin])), market.unit, plan.floor, plan.cap
     )
@@ -146,20 +173,45 @@ def _limits_note(run: Run, market: Market, replay: Replay) -> str | None:
     return f"{note or 'There is no floor or cap.'} The run's scores were made with other settings for these."
 
 
+def _as_given(run: Run, model: str, vetted: Vetted, choices: Choices, progress: Progress) -> Forecast:
+    replays = _replays(run, model, vetted, choices.without_missing or choices.stand_in, progress)
+    replays = replays.map({replay: _limited(replay, choices) for replay in replays.unique()})
+    tables = [replay.tomorrow()[(replays == replay).to_numpy()] for replay in replays.unique()]
+    return Forecast(pd.concat(tables).sort_index(), replays, [], None)
+
+
+def _stood_in(run: Run, model: str, vetted: Vetted, choices: Choices, progress: Progress) -> Forecast | None:
+    """None if there is nothing to fill. A driver that is gone for good is done without."""
+    market, horizon = vetted.market, run.plan.horizon_for(vetted.market)
+    wanted = choices.stand_in and not choices.without_missing and missing_drivers(market, horizon)
+    if not wanted and not choices.missed:
+        return None
+    used = drivers_read(market, latest_fits(run, model, progress))
+    filling = Filling.of(market, horizon, used, choices.missed)
+    if not filling.columns:
+        return None
+    gone = missing_drivers(filled := filling.market, horizon)
+    replay = next_replay(run, model, filled, gone if set(gone) & set(used) else (), progress)
+    progress(0.9, "Testing what the gap costs")
+    replay, table, notes = filling.forecast(_limited(replay, choices))
+    replays = pd.Series([replay] * len(table), table["time"].array)
+    return Forecast(table, replays, notes, None, filling.columns, choices.missed)
+
+
 def next_forecast(
     run: Run, model: str, market: Market, choices: Choices, progress: Progress = silent
 ) -> Forecast:
     """Raises MissingDriversError for drivers that are missing or doubted, unless `choices` settle that."""
     choices.applied(run.plan)  # refuses a floor above the cap before any work is done
-    vetted = vet(run, market, choices.insist)
-    replays = _replays(run, model, vetted, choices.without_missing, progress)
-    replays = replays.map({replay: _limited(replay, choices) for replay in replays.unique()})
-    table, *others = [replay.tomorrow()[(replays == replay).to_numpy()] for replay in replays.unique()]
+    vetted = vet(run, market, choices.insist, choices.missed)
+    made = _stood_in(run, model, vetted, choices, progress) or _as_given(
+        run, model, vetted, choices, progress
+    )
     warnings = [
         *vetted.warnings(),
-        *_about_drivers(vetted, replays),
+        *made.warnings,
+        *_about_drivers(run, vetted, made.replays, made.stood_in),
         *_about_prices(run, market, vetted.times[0]),
         *filter(None, [run.drift(model)]),
     ]
-    table = pd.concat([table, *others]).sort_index()
-    return Forecast(table, replays, warnings, _limits_note(run, market, replays.iloc[0]))
+    return replace(made, warnings=warnings, limits=_limits_note(run, market, made.replays.iloc[0]))

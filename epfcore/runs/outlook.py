@@ -10,12 +10,13 @@ from pathlib import Path
 import pandas as pd
 
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.replay import Replay, next_times
+from epfcore.evaluate.replay import Replay
 from epfcore.market import Market
 from epfcore.progress import Progress, silent, within
 from epfcore.runs.changed import changed_note
 from epfcore.runs.files import DamagedError, Stored, digest, remove, write_file
-from epfcore.runs.forecast import Choices, next_forecast
+from epfcore.runs.forecast import Choices, next_forecast, vet
+from epfcore.runs.record import keep_prices, last_issue
 from epfcore.runs.results import joined
 from epfcore.runs.run import Run
 from epfcore.runs.tables import market_bytes, read_market, read_table, table_bytes
@@ -32,6 +33,7 @@ def keep_latest(run: Run, market: Market) -> None:
     """Keep newer data beside the backtest's own, which never changes."""
     write_file(run.latest_file, market_bytes(market))
     remove(_forecast_file(run))
+    keep_prices(run, market)
 
 
 def forget_latest(run: Run) -> None:
@@ -68,15 +70,26 @@ def last_notes(run: Run) -> list[str] | None:
         return None
 
 
+def with_last_stand_ins(run: Run, model: str, market: Market, choices: Choices) -> Choices:
+    """The choices that repeat the forecast last issued from these prices, if it rested on stand-ins."""
+    issue = last_issue(run, model)
+    if issue and issue.stood_in and issue.last_price == market.priced.index[-1].isoformat():
+        return replace(choices, without_missing=False, stand_in=True, missed=issue.missed)
+    return choices
+
+
 def replay_covering(
     run: Run, model: str, time: pd.Timestamp, choices: Choices = USUAL, progress: Progress = silent
 ) -> tuple[Replay, list[str]]:
     """The fits behind the backtest's forecast of `time` or, with its notes, behind the next forecast."""
-    market = run.market if time <= run.market.priced.index[-1] else latest_market(run)
-    if run.plan.as_published or time not in next_times(market, run.plan.horizon_for(market)):
+    if run.plan.as_published or time <= run.market.priced.index[-1]:
         return run.replay(model, progress), []
-    found = next_forecast(run, model, market, replace(choices, without_missing=True), progress)
-    return found.replays[time], found.notes
+    market = latest_market(run)
+    choices = with_last_stand_ins(run, model, market, replace(choices, without_missing=True))
+    if time not in vet(run, market, missed=choices.missed).times:
+        return run.replay(model, progress), []
+    found = next_forecast(run, model, market, choices, progress)
+    return found.replays.get(time, found.replays.iloc[0]), found.notes
 
 
 def forecast_table(

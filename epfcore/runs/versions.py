@@ -12,7 +12,7 @@ PACKAGES = (
     *("spotlens", "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "lightgbm", "keras", "jax"),
     *("xgboost", "xgboost-cpu", "numba", "flaml", "optuna", "stochtree", "PyWavelets", "holidays"),
 )
-BYSTANDERS = ("charts", "cli", "download", "explain", "explore", "reading", "report", "ui")
+BYSTANDERS = ("charts", "cli", "desk", "download", "explain", "explore", "reading", "report", "ui")
 """The packages that no fit depends on: a change to a page must not cost a refit."""
 
 

@@ -10,12 +10,13 @@ import streamlit as st
 
 from epfcore.charts.outlook import fan_panel
 from epfcore.charts.style import model_colours
+from epfcore.desk.issuing import issue_forecast
 from epfcore.evaluate.replay import missing_drivers
 from epfcore.market import Market
 from epfcore.runs.carrying import MissingDriversError
 from epfcore.runs.files import DamagedError, file_name
 from epfcore.runs.forecast import Choices, Forecast, next_forecast, vet
-from epfcore.runs.outlook import forget_latest, keep_forecast, latest_market
+from epfcore.runs.outlook import forget_latest, keep_forecast, latest_market, with_last_stand_ins
 from epfcore.runs.results import csv_text, joined
 from epfcore.runs.run import Run
 from epfcore.runs.tables import values_digest
@@ -26,7 +27,7 @@ from epfcore.ui.state import kept_replay
 
 INSIST = "I have checked the doubted values: use them as they are"
 vetted = lru_cache(maxsize=2)(vet)
-WAYS = TYPE, UPLOAD, WITHOUT = "Type them", "Upload them", "Forecast without them"
+WAYS = TYPE, UPLOAD, STAND_IN, WITHOUT = "Type them", "Upload them", "Use stand-ins", "Forecast without them"
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
@@ -62,8 +63,9 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
         make = partial(next_forecast, run, model, market, choices)
         return kept_replay((run.model_folder(model), market, choices), doing, make)
 
+    issued = with_last_stand_ins(run, model, market, choices)
     try:
-        return made(choices)
+        return made(replace(issued, stand_in=bool(issued.missed)))
     except MissingDriversError as error:
         refusal.warning(plain(error), icon=":material/warning:")
     sound = market if choices.insist else vetted(run, market).market
@@ -72,15 +74,15 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
     way = st.segmented_control(
         "Go on",
         WAYS,
-        default=TYPE,
+        default=STAND_IN if issued.stand_in else TYPE,
         required=True,
         key=key,
         label_visibility="collapsed",
         persist_state="session",
     )
-    if way == WITHOUT:
+    if way in (STAND_IN, WITHOUT):
         refusal.empty()  # the forecast's own warnings say it all
-        return made(replace(choices, without_missing=True))
+        return made(replace(choices, stand_in=way == STAND_IN, without_missing=way == WITHOUT))
     if way == TYPE:
         typing_form(run, market, missing, sound)
     else:
@@ -93,12 +95,16 @@ def forecast_view(run: Run, model: str, market: Market, forecast: Forecast) -> N
     from epfcore.charts.models import table_panels
     from epfcore.ui.why import why_view
 
-    table, step = joined({model: forecast.table}, with_origin=False), market.step
+    issue, unrecorded = issue_forecast(run, model, market, forecast)
+    table, step = joined({model: issue.table(market)}, with_origin=False), market.step
     keep_forecast(run, table, forecast.notes)
-    warn(forecast.warnings)
+    warn([*forecast.warnings, *unrecorded])
     show(fan_panel(market, table, model, model_colours(run.models)[model]))
     if forecast.limits:
         st.info(plain(forecast.limits))
+    if issue.changes:
+        st.markdown("#### What has changed", anchors=False)
+        st.markdown("\n".join(f"- {plain(change.sentence)}" for change in issue.changes))
     times = table["time"]
     name = file_name(f"forecast {model} {times.iloc[0]:%Y-%m-%d}.csv")
     st.download_button(

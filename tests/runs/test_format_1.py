@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import epfcore
+from epfcore.desk.following import followed
 from epfcore.runs import Workspace
-from epfcore.runs.archive import import_zip
+from epfcore.runs.archive import import_zip, run_files
 from epfcore.runs.audit import audit_table
 from epfcore.runs.batch import Batch
 from epfcore.runs.outlook import latest_market
@@ -53,3 +54,13 @@ def test_its_run_still_explains_forecasts_and_imports(workspace):
     assert run.drift("ridge") or explained == pytest.approx(run.forecasts["ridge"][18], abs=0.02)
     assert len(latest_market(run).frame) == len(run.market.frame) + 24
     assert epfcore.forecast(run)["ridge"].count() == 24
+
+
+def test_its_run_begins_a_record_and_nothing_that_was_stored_changes(workspace):
+    before, run = contents(workspace), epfcore.open_run(workspace / "runs" / "hourly")
+    assert epfcore.forecast_record(run).empty
+    assert [each.folder for each in followed(Workspace())] == [run.folder]
+    issued = epfcore.forecast(run)
+    arrived = epfcore.forecast_record(import_zip(zipped(run_files(run)), Workspace()))
+    assert list(arrived.loc[arrived["model"] == "ridge", "forecast"]) == list(issued["ridge"])
+    assert before.items() <= contents(workspace).items()

@@ -43,19 +43,22 @@ def test_newer_files_carry_a_run_on_as_the_backtest_would_have(reference, early,
     assert outlook.latest_market(early) is early.market
 
 
-def test_each_days_forecast_starts_from_the_day_befores_unless_prices_were_revised(
-    reference, early, monkeypatch
-):
-    starts, roll = [], replays.roll
-    monkeypatch.setattr(
-        replays, "roll", lambda fits, *more: starts.append(fits.origins[-1]) or roll(fits, *more)
-    )
-    market = small_market(days=32)
-    revised = cut(market, "2024-03-07")
-    revised.frame.loc["2024-03-05 12:00", "price"] += 50
+def test_each_days_forecast_starts_from_the_day_befores_or_from_a_revised_price(early, monkeypatch):
+    settled, roll = [], replays.roll
+
+    def counting(fits, *more):
+        settled.append(pd.notna(fits.targets[fits.model.source.name][:, 0]).sum())
+        return roll(fits, *more)
+
+    monkeypatch.setattr(replays, "roll", counting)
+    market = small_market(days=33)
+    revised = cut(market, "2024-03-08")
+    revised.frame.loc["2024-03-06 12:00", "price"] += 50
     for newer in (cut(market, DAY), cut(market, DAY), cut(market, "2024-03-07"), revised):
-        carrying.next_replay(early, "ridge", newer)
-    assert [start - starts[0] for start in starts] == [0, 24, 0]
+        carried = carrying.next_replay(early, "ridge", newer)
+    assert [count - settled[0] for count in settled] == [0, 1, 1]
+    outlook.forget_latest(early)
+    same(carried.tomorrow(), carrying.next_replay(early, "ridge", revised).tomorrow())
 
 
 def test_missing_drivers_are_named_and_can_be_typed(reference, early):

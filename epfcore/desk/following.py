@@ -1,0 +1,105 @@
+"""The markets that a user follows, and how each stands. Nothing here loads a model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from epfcore.desk import clock
+from epfcore.desk.bulletin import best_model
+from epfcore.desk.issuing import Edition, issue_forecasts
+from epfcore.desk.live import Live, Record
+from epfcore.desk.morning import Update, refreshed
+from epfcore.progress import Progress, silent, within
+from epfcore.runs.changed import changed_note
+from epfcore.runs.forecast import Choices
+from epfcore.runs.record import Issue, issue_files
+from epfcore.runs.run import Run
+from epfcore.runs.tables import read_description
+from epfcore.runs.workspace import Workspace
+
+
+def _choice(run: Run) -> str:
+    return f"follow_{read_description(run.data_file).name}_{run.plan.horizon}"
+
+
+def is_followed(workspace: Workspace, run: Run) -> bool:
+    return workspace.last_chosen(_choice(run)) != "no"
+
+
+def follow(workspace: Workspace, run: Run, wanted: bool) -> None:
+    workspace.choose(_choice(run), "yes" if wanted else "no")
+
+
+def followed(workspace: Workspace) -> list[Run]:
+    """For each market and horizon, the run that last issued a forecast, or else the newest.
+
+    The sample's run and those of many zones count only once they have issued one.
+    """
+    found = []
+    for entry in workspace.entries():
+        if entry.job is None or entry.status.state != "finished":
+            continue
+        runs = entry.job.runs
+        for run in runs.values():
+            issued = max((path.stat().st_mtime for path in issue_files(run)), default=0.0)
+            its_own = len(runs) == 1 and entry.folder.name != workspace.last_chosen("tour")
+            if run.models and not run.plan.as_published and (issued or its_own):
+                found.append((issued, run))
+    first: dict[str, Run] = {}
+    for _, run in sorted(found, key=lambda pair: -pair[0]):
+        first.setdefault(_choice(run), run)
+    return [first[key] for key in sorted(first) if is_followed(workspace, first[key])]
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """A run as its record shows it."""
+
+    record: Record
+
+    @cached_property
+    def model(self) -> str:
+        """The best of those that forecast from the latest origin."""
+        run = self.record.run
+        issues = [issue for model in run.models if (issue := self.record.last(model))]
+        latest = max((issue.time[0] for issue in issues), default=None)
+        return best_model(run, [issue.model for issue in issues if issue.time[0] == latest] or run.models)
+
+    @property
+    def issue(self) -> Issue | None:
+        return self.record.last(self.model)
+
+    @cached_property
+    def live(self) -> Live:
+        return self.record.live(self.model)
+
+    @property
+    def downloaded(self) -> bool:
+        return "service" in self.record.market.source
+
+    def _staleness(self, issue: Issue) -> str | None:
+        market, begins = self.record.market, issue.times(self.record.market)[0]
+        if begins <= market.priced.index[-1] or market.priced.index[-1].isoformat() > issue.last_price:
+            return "Prices have come since this forecast was made. Bring it up to date."
+        if not clock.has_passed(market, begins):
+            return None
+        remedy = "Bring it up to date." if self.downloaded else "Add newer prices on the Forecast page."
+        return f"This forecast is out of date. The prices end at {market.last_known('price')}. {remedy}"
+
+    @property
+    def warnings(self) -> list[str]:
+        issue, run = self.issue, self.record.run
+        of_issue = [self._staleness(issue), *issue.warnings] if issue else []
+        found = [*of_issue, self.live.warning(), changed_note(run), *self.record.warnings]
+        return list(dict.fromkeys(filter(None, found)))
+
+    def update(self, progress: Progress = silent) -> tuple[Edition, Update]:
+        """What the scheduled command does, for this model."""
+        run, market = self.record.run, self.record.market
+        found = refreshed(run, market, within(progress, 0, 0.5)) if self.downloaded else Update(market)
+        choices = Choices(stand_in=True, missed=found.missed(run, found.market))
+        news = found.warnings(run, found.market) if self.downloaded else []
+        return issue_forecasts(
+            run, [self.model], found.market, choices, within(progress, 0.5, 1), news
+        ), found

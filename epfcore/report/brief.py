@@ -1,0 +1,85 @@
+"""The morning note: one model's forecast on one or two printed pages."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from epfcore.charts.outlook import fan_panel
+from epfcore.charts.style import model_colours
+from epfcore.desk import clock
+from epfcore.desk.bulletin import Bulletin
+from epfcore.errors import SpotlensError
+from epfcore.market import Step
+from epfcore.report.page import render
+from epfcore.runs.files import write_file
+
+_MOST_ROWS, _MOST_WARNINGS, _MOST_DAYS, _MOST_EFFECTS = 26, 8, 3, 6
+_COLUMNS = {"forecast": "Forecast", "q10": "10%", "q90": "90%"}
+
+
+def check_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise SpotlensError(f"{path} is no name for a brief. End it with .html; a browser prints it as PDF.")
+
+
+def _numbers(table: pd.DataFrame, step: Step) -> tuple[pd.DataFrame, str]:
+    """Few enough rows for the page, and words for what a row is."""
+    times, values = table["time"], table[list(_COLUMNS)].rename(columns=_COLUMNS)
+    days = times.dt.date.nunique()
+    if len(table) <= _MOST_ROWS:
+        groups, row = times.index, ""
+    elif step.intraday and days == 1:
+        groups, row = (times - times.iloc[0]) // pd.Timedelta(hours=1), "an hour"
+    elif step.intraday and 2 < days <= _MOST_ROWS:
+        groups, row = times.dt.date, "a day"
+    else:
+        size = -(-len(table) // _MOST_ROWS)
+        groups, row = times.index // size, step.span(size)
+    starts = times.groupby(groups).first()
+    form = "%a %d %b" if row == "a day" else "%H:%M" if step.intraday and days == 1 else None
+    means = values.groupby(groups).mean()
+    means.insert(0, "From", starts.dt.strftime(form) if form else starts.map(step.format))
+    return means, f"Each row is the mean over {row}. " * bool(row)
+
+
+def _effects(effects: pd.DataFrame) -> pd.DataFrame:
+    if len(effects) <= _MOST_EFFECTS + 1:
+        return effects
+    others = ("All others", "", "", effects["Effect"].iloc[_MOST_EFFECTS:].sum())
+    return pd.concat([effects.head(_MOST_EFFECTS), pd.DataFrame([others], columns=effects.columns)])
+
+
+def brief_bytes(bulletin: Bulletin) -> bytes:
+    edition, model = bulletin.edition, bulletin.model
+    market, issue, live = edition.market, edition.issues[model], bulletin.live[model]
+    fan = fan_panel(market, edition.table, model, model_colours(edition.run.models)[model])
+    assert fan.figure is not None
+    fan.figure.update_layout(height=290)
+    numbers, row = _numbers(issue.table(market), market.step)
+    half, reasons = -(-len(numbers) // 2), bulletin.reasons(model)
+    changes = sorted(issue.changes, key=lambda change: -abs(change.after - change.before))[:_MOST_DAYS]
+    warnings = bulletin.warnings(model)
+    return render(
+        "brief.html",
+        [fan],
+        market=market,
+        run=edition.run,
+        issued=clock.words(market, issue.issued),
+        fan=fan,
+        warnings=warnings[:_MOST_WARNINGS],
+        unsaid=len(warnings[_MOST_WARNINGS:]),
+        reasons=[why.sentence for why in reasons[:_MOST_DAYS]],
+        effects=_effects(reasons[0].effects).round(2) if reasons else None,
+        changes=[change.sentence for change in sorted(changes, key=lambda change: change.day)],
+        record=list(filter(None, [live.last_sentence(), live.sentence()])),
+        halves=[part for part in (numbers.round(2)[:half], numbers.round(2)[half:]) if len(part)],
+        row=row,
+        limits=edition.forecasts[model].limits,
+    )
+
+
+def write_brief(bulletin: Bulletin, path: Path) -> None:
+    check_name(path)
+    write_file(path, brief_bytes(bulletin))

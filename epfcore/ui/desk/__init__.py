@@ -1,0 +1,1 @@
+"""The morning routine in the app: followed markets, the record and the schedule."""
