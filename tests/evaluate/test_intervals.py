@@ -62,6 +62,40 @@ def test_skewed_errors_give_a_lopsided_band():
     assert (actual[100:] > bounds[..., 5]).mean() == pytest.approx(0.05, abs=0.01)
 
 
+def test_prices_that_stick_at_zero_get_their_mass_there():
+    rng = np.random.default_rng(0)
+    forecast = rng.uniform(-10, 120, (300, 24))
+    actual = np.maximum(forecast + rng.normal(0, 12, forecast.shape), 0)
+    bounds, low = quantiles(forecast, actual, 1, 1)[100:], (forecast[100:] > 5) & (forecast[100:] < 10)
+    assert np.abs(bounds[low][:, 1]).mean() < 0.3  # the true 10% quantile is 0; without the mass it is -8
+    assert (bounds[low][:, 4] - forecast[100:][low]).mean() == pytest.approx(1.28 * 12, rel=0.15)
+
+
+def test_the_dearest_forecasts_get_the_wide_upper_tail_that_they_have():
+    rng = np.random.default_rng(0)
+    forecast = 80 + 15 * rng.normal(size=(400, 24))
+    dear = forecast > 105
+    actual = forecast + 4 * rng.normal(size=forecast.shape) + dear * rng.exponential(25, forecast.shape)
+    above = (actual > quantiles(forecast, actual, 1, 1)[..., 4])[150:]
+    assert above[dear[150:]].mean() < 0.18
+    assert above[~dear[150:]].mean() == pytest.approx(0.1, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(("count", "width", "per_day"), [(60, 1, 1), (70, 12, 1), (900, 6, 288)])
+def test_with_few_errors_ranges_stay_in_proportion_to_them(count, width, per_day, seed):
+    """Monthly prices at 1 and 12 steps, and three days of five-minute ones."""
+    rng = np.random.default_rng(seed)
+    price = 15 + np.cumsum(rng.standard_t(4, count + width)) * 10.0 ** rng.integers(-2, 1)
+    actual = np.lib.stride_tricks.sliding_window_view(price[1:], width)
+    forecast = np.repeat(price[:count, None], width, axis=1)
+    bounds, errors = quantiles(forecast, actual, width, per_day), np.abs(actual - forecast)
+    for origin in range(width + 3, count, count // 30):
+        assert (bounds[origin, :, 5] - bounds[origin, :, 0]).mean() <= 5 * errors[: origin - width + 1].max()
+    later = slice(count // 2, None)
+    assert 1.5 < (bounds[later, :, 5] - bounds[later, :, 0]).mean() / errors[later].mean() < 9
+
+
 @pytest.mark.parametrize("market", ["NP", "PJM", "BE", "FR", "DE"])
 def test_bands_around_the_published_forecasts_hold_their_level(shared, market):
     forecast = pd.read_csv(shared / "benchmark" / f"{market}_published.csv")["dnn_ensemble"].to_numpy()

@@ -17,6 +17,10 @@ class Signs:
     """Each is 0 where it says nothing, and otherwise about the logarithm of a factor on `usual`."""
     prior: np.ndarray
     """The clues' weights until the model's own errors say otherwise."""
+    height: np.ndarray
+    """How far each forecast is above the recent level of prices, in usual swings."""
+    profile: np.ndarray
+    """Each lead's usual error over the long run, as a multiple of that of all leads."""
 
 
 def _fading_sum(values: np.ndarray, half_life: float, delay: int) -> np.ndarray:
@@ -77,6 +81,7 @@ def signs(forecast: np.ndarray, actual: np.ndarray, delay: int, per_day: int, sl
     by_lead = _with_neighbours(_recent(root, 28 * per_day, delay, overall, weight=3))
     usual = np.maximum(by_lead**2, 1e-4 * size + 1e-6)
     relative = np.minimum(root / np.sqrt(usual), 6)
+    relative[:delay] = np.nan  # no error was known yet, so their usual size is a guess
 
     if per_day > 1:
         hour = (slot[:, None] + np.arange(width)) % per_day * HOURS // per_day
@@ -91,6 +96,7 @@ def signs(forecast: np.ndarray, actual: np.ndarray, delay: int, per_day: int, sl
     height = np.arcsinh((forecast - level) / swing)
     moved = np.abs(np.diff(forecast, axis=0, prepend=forecast[:1])) / usual
     spread = row_mean(np.abs(forecast - mean)) + 0.1 * row_mean(usual)
+    lean = np.where(np.isnan(relative), np.nan, np.clip(error / usual, -10, 10))
     weighted = [
         (0.2, _log(_recent(row_mean(relative), 0.7, delay, 1, 0.1) ** 2)),
         (0.3, _log(_recent(row_mean(relative), 4, delay, 1, 0.5) ** 2)),
@@ -101,7 +107,9 @@ def signs(forecast: np.ndarray, actual: np.ndarray, delay: int, per_day: int, sl
         (0.0, np.minimum(height, 0)),
         (0.0, np.log1p(np.minimum(moved, 20)) - 0.7),
         (0.0, _log(spread / np.maximum(_recent(spread, 14 * per_day, 0, 0), 1e-9))),
-        (0.0, np.arcsinh(_recent(row_mean(np.clip(error / usual, -10, 10)), 0.7, delay, 0, 0.1))),
+        (0.0, np.arcsinh(_recent(row_mean(lean), 0.7, delay, 0, 0.1))),
     ]
     clues = [np.broadcast_to(np.nan_to_num(clue).astype(np.float32), forecast.shape) for _, clue in weighted]
-    return Signs(usual, clues, np.array([weight for weight, _ in weighted]))
+    profile = _with_neighbours(_recent(root, 180 * per_day, delay, overall, weight=3)) ** 2 + 1e-9
+    prior = np.array([weight for weight, _ in weighted])
+    return Signs(usual, clues, prior, height, profile / profile.mean(axis=1, keepdims=True))

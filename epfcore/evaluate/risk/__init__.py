@@ -1,0 +1,1 @@
+"""What may happen beside the forecast: its distribution, joint paths, blocks and odds."""

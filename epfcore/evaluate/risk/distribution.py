@@ -1,0 +1,127 @@
+"""A whole distribution for each of a model's forecasts, from its own earlier errors alone.
+
+1. A running regression expects a size of each error, from recent errors and the forecast itself (`sizes`).
+2. Earlier forecasts like this one give its possible prices (`precedents`).
+3. The level at which each quantile is read shifts until prices fall below it as often as they should.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epfcore.checks.limits import Limits
+from epfcore.evaluate.risk.precedents import Cases, possible_prices
+from epfcore.evaluate.risk.signs import signs
+from epfcore.evaluate.risk.sizes import Sizes
+
+_WATCHED = np.array([0.05, 0.10, 0.25, 0.5, 0.75, 0.90, 0.95])
+"""The levels whose record steers the shift."""
+MEMORY_DAYS = 365
+_GAIN = 0.012
+"""How fast a level moves, in log-odds a day."""
+_FOLLOWING = 0.6
+"""How closely errors taken by price follow the last weeks' usual error: 0 is not at all, 1 in full."""
+_DRAWS_A_DAY, _FEWEST_DRAWS, _MOST_DRAWS = 60_000, 100, 400
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """That of each lead of some origins."""
+
+    prices: np.ndarray
+    """(origins, leads, draws), in order."""
+    read_at: np.ndarray
+    """The share of the draws that lies below each of the watched levels."""
+
+    def _places(self, levels: np.ndarray) -> np.ndarray:
+        shares = np.interp(levels, [0, *_WATCHED, 1], [0, *self.read_at, 1])
+        return np.clip(shares * self.prices.shape[2] - 0.5, 0, self.prices.shape[2] - 1)
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        """(origins, leads, levels). `levels` are shared, or have those three axes themselves."""
+        places = np.broadcast_to(self._places(levels), (*self.prices.shape[:2], levels.shape[-1]))
+        low, high = (
+            np.take_along_axis(self.prices, end(places).astype(int), 2) for end in (np.floor, np.ceil)
+        )
+        return low + places % 1 * (high - low)
+
+    def chance_below(self, price: float | np.ndarray, or_at: bool = False) -> np.ndarray:
+        """(origins, leads), for one price or for one of each."""
+        price = np.asarray(price)[..., None]
+        shares = (self.prices <= price if or_at else self.prices < price).mean(axis=2)
+        return np.interp(shares, [0, *self.read_at, 1], [0, *_WATCHED, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A model's forecasts and the prices that came (or NaN), as (origins, leads), oldest first."""
+
+    forecast: np.ndarray
+    actual: np.ndarray
+    delay: int
+    """Origin i knows the prices of origins up to i - delay."""
+    per_day: int
+    """Origins in a day."""
+    slot: np.ndarray | None = None
+    """Each origin's step of the day."""
+    limits: Limits | None = None
+
+    @property
+    def worth(self) -> float:
+        """How many independent errors an origin's count for: they move together, and horizons overlap."""
+        return min(self.forecast.shape[1], 24) ** 0.5 / self.delay
+
+
+def _stretches(count: int, per_day: int) -> Iterator[slice]:
+    """Origins between two updates: one at first, later a day's. They do not depend on what follows."""
+    start = 0
+    while start < count:
+        size = max(1, min(start // 8, per_day), start // 1000)
+        yield slice(start, min(start + size, count))
+        start += size
+
+
+def _surplus(actual: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
+    """How much too rarely prices fell below each watched quantile, in log-odds."""
+    gaps = (quantiles - actual[..., None]).reshape(-1, len(_WATCHED))
+    gaps = gaps[np.isfinite(gaps[:, 0])]
+    if not len(gaps):
+        return np.zeros(len(_WATCHED))
+    below = np.where(gaps == 0, _WATCHED, gaps > 0)  # a price on the quantile says nothing
+    return (_WATCHED - below.mean(axis=0)) / (_WATCHED * (1 - _WATCHED))
+
+
+def distributions(record: Record) -> Iterator[tuple[slice, Distribution]]:
+    """Stretch by stretch, oldest first. Later rows never change earlier answers."""
+    forecast, actual, per_day = record.forecast.astype(float), record.actual.astype(float), record.per_day
+    count, width = forecast.shape
+    slot = np.arange(count) % per_day if record.slot is None else np.asarray(record.slot, int)
+    known = signs(forecast, actual, record.delay, per_day, slot)
+    sizes, cases = Sizes(known), Cases(forecast, known.height, known.profile, *np.ones((2, count, width)))
+    watched, shift = np.empty((count, width, len(_WATCHED))), np.zeros(len(_WATCHED))
+    draws = int(np.clip(_DRAWS_A_DAY // (per_day * width), _FEWEST_DRAWS, _MOST_DRAWS))
+    seen = 0  # how many origins' prices are known
+    for rows in _stretches(count, per_day):
+        fresh = slice(seen, max(seen, rows.start - record.delay + 1))
+        days, seen = (fresh.stop - seen) / per_day, fresh.stop
+        sized = slice(max(fresh.start, record.delay), seen)
+        sizes.learn(sized, actual[sized] - forecast[sized], record.worth, 0.5 ** (days / MEMORY_DAYS))
+        cases.below[rows], cases.above[rows] = np.moveaxis(sizes.predict(rows), 2, 0)
+        cases.profile[rows] *= known.usual[rows].mean(axis=1, keepdims=True) ** _FOLLOWING
+        if 0 < seen <= 2 * record.delay:  # the first sizes were guessed before any error was known
+            for scale in (cases.below, cases.above, cases.profile):
+                scale[: record.delay] = scale[rows.start]
+        gain = min(_GAIN * days * min(per_day, 24) ** 0.5, 0.2)
+        shift = np.clip(shift + gain * _surplus(actual[fresh], watched[fresh]), -1.5, 1.5)
+
+        past = slice(max(0, seen - MEMORY_DAYS * per_day), seen)
+        prices = possible_prices(cases[rows], cases[past], actual[past], record.worth, draws)
+        odds = _WATCHED / (1 - _WATCHED) * np.exp(shift)
+        found = Distribution(
+            record.limits[rows].clip(prices) if record.limits else prices, np.sort(odds / (1 + odds))
+        )
+        watched[rows] = found.quantiles(_WATCHED)
+        yield rows, found
