@@ -61,7 +61,8 @@ def read_market(
 ) -> Market:
     """Price and driver files, as downloaded, on one time axis. `.frame` is the table.
 
-    `answers` settle the reader's other questions, and are named like the command's flags.
+    `answers` settle the reader's other questions, and are named like the command's flags. Among them,
+    `neighbours` takes other zones as drivers: "all", a list of zones, or a mapping of zones to their files.
     """
     from epfcore.reading import ReadOptions, read
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-
-import pandas as pd
+from collections.abc import Iterable, Sequence
 
 from epfcore.checks.wording import count_of
 from epfcore.market import Market
@@ -38,12 +36,16 @@ def brief(market: Market, columns: Sequence[str]) -> str:
     return ", ".join([*own, f"{len(theirs)} drivers of {zones_of(market, theirs)}"])
 
 
-def late_notes(market: Market, missing: Mapping[str, pd.DatetimeIndex], read: Sequence[str]) -> Iterator[str]:
-    """Which neighbours are late: with drivers that are `missing`, or with a price that models `read`."""
-    if missing:
-        yield f"Late neighbours: {zones_of(market, missing)}. The forecast goes on without them."
-    last = market.priced.index[-1]
-    ends = {name: market.frame[name].last_valid_index() for name in market.neighbour_prices if name in read}
-    behind = market.index[max(market.index.get_loc(last) - market.step.per_day // 4, 0)]
-    if late := [name for name, end in ends.items() if end is None or end < behind]:
-        yield f"The newest prices of {zones_of(market, late)} are late, so earlier ones stand in."
+def late_prices(market: Market) -> list[str]:
+    """The neighbours' prices that end before the market's, by more than their clocks could explain."""
+    latest = market.priced.iloc[-max(market.step.per_day // 4, 1) :]
+    return [name for name in market.neighbour_prices if latest[name].isna().all()]
+
+
+def late_note(market: Market, columns: Iterable[str]) -> list[str]:
+    """For the drivers that a forecast had to do without."""
+    if not (theirs := [column for column in columns if column in market.zone_of]):
+        return []
+    return [
+        f"Neighbours' data is late or unsound: {zones_of(market, theirs)}. The forecast goes on all the same."
+    ]

@@ -35,6 +35,7 @@ def download(arguments: Namespace) -> None:
     from epfcore.download import download
 
     with progress_line() as progress:
-        found = download(arguments.source, arguments.zone, arguments.start, arguments.end, progress=progress)
+        asked = (arguments.source, arguments.zone, arguments.start, arguments.end)
+        found = download(*asked, progress=progress, neighbours=arguments.neighbours)
     say(*dict.fromkeys([*found.notes, found.market.source.get("attribution")]))
     sys.stdout.write(reading.to_csv(found.market))

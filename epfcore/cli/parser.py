@@ -148,6 +148,9 @@ def _download(command: Parser) -> None:
     add("zone", metavar="ZONE", help="such as DE-LU, QLD1 or N.Y.C.")
     add("--from", dest="start", type=_day, required=True, metavar="DATE")
     add("--to", dest="end", type=_day, required=True, metavar="DATE")
+    add(
+        "--neighbours", **repeated("all|ZONES"), help="the interconnected zones too, or some such as DE-LU,BE"
+    )
 
 
 COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {

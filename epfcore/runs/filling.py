@@ -10,12 +10,18 @@ import pandas as pd
 
 from epfcore.charts.style import amount
 from epfcore.checks.entered import with_values
+from epfcore.checks.neighbours import folded, late_prices
 from epfcore.checks.wording import count_of, when
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.rehearsal import Rehearsal, rehearse
 from epfcore.evaluate.replay import Replay, missing_drivers, next_times
 from epfcore.evaluate.stand_ins import Occasions, StandIn, best_stand_in
 from epfcore.market import PRICE, Horizon, Market, Timeline
+
+
+def overdue(market: Market, horizon: Horizon) -> list[str]:
+    """The drivers that the next forecast lacks: those known ahead, and neighbours' latest prices."""
+    return [*missing_drivers(market, horizon), *late_prices(market)]
 
 
 def _cost(rehearsal: Rehearsal | None, model: str, unit: str) -> str:
@@ -55,7 +61,7 @@ class Filling:
         for _ in range(missed):
             held = _with_prices(held, pd.DataFrame({"time": next_times(held, horizon), "forecast": 0.0}))
         occasions = Occasions(Timeline(held, horizon), missed)
-        failed = used if missed else [name for name in missing_drivers(market, horizon) if name in used]
+        failed = used if missed else [name for name in overdue(market, horizon) if name in used]
         possible = [name for name in failed if len(occasions.gap(name)) and occasions.can_stand_in(name)]
         return cls(market, occasions, [best_stand_in(occasions, name) for name in possible])
 
@@ -92,7 +98,9 @@ class Filling:
         if self.occasions.missed:
             lost = line.market.priced.index.difference(market.priced.index)
             yield f"The price is missing {when(lost, market.step)}. The model's own forecast stands in."
+        said = []
         for each in self.stand_ins:
-            hours = when(each.values(line).index, market.step)
-            yield f"{market.label(each.column)} is missing {hours}. In its place: {each.words(line)}."
+            label, hours = market.label(each.column), when(each.values(line).index, market.step)
+            said.append((each.column, f"{label} is missing {hours}. In its place: {each.words(line)}."))
+        yield from folded(market, said)
         yield _cost(rehearsal, model, market.unit)

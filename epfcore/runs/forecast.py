@@ -13,6 +13,7 @@ from epfcore.charts.style import amount
 from epfcore.checks.changes import revisions
 from epfcore.checks.entered import with_values
 from epfcore.checks.limits import Limit, limit_note
+from epfcore.checks.neighbours import brief, late_note
 from epfcore.checks.tomorrow import Vetted
 from epfcore.checks.wording import count_of
 from epfcore.evaluate.plan import Plan
@@ -20,7 +21,7 @@ from epfcore.evaluate.replay import Replay, missing_drivers, next_times
 from epfcore.market import Market, Timeline
 from epfcore.progress import Progress, silent, within
 from epfcore.runs.carrying import MissingDriversError, drivers_read, latest_fits, next_replay
-from epfcore.runs.filling import Filling
+from epfcore.runs.filling import Filling, overdue
 from epfcore.runs.run import Run
 
 STALE_DAYS = 2
@@ -61,9 +62,11 @@ class Forecast:
 
     @property
     def drivers_ahead(self) -> list[str]:
-        """The known-ahead drivers that any of its intervals could draw on."""
+        """The market's own known-ahead drivers that any of its intervals could draw on."""
         replays = self.replays.unique()
-        return list(dict.fromkeys(n for r in replays for n in r.market.known_ahead if n in r.fits.drivers))
+        return list(
+            dict.fromkeys(n for r in replays for n in r.market.alone.known_ahead if n in r.fits.drivers)
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -104,7 +107,8 @@ def _replays(run: Run, model: str, vetted: Vetted, may_drop: bool, progress: Pro
         return pd.Series([next_replay(run, model, market, (), progress)] * len(times), times)
     except MissingDriversError as error:
         if not may_drop:
-            raise _refusal(vetted, error.columns) from None
+            own = [name for name in error.columns if name not in market.zone_of]
+            raise _refusal(vetted, own or error.columns) from None
     missing = missing_drivers(market, run.plan.horizon_for(market))
     blank = market.frame[missing].reindex(times).isna()
     absent, partial = list(blank.columns[blank.all()]), list(blank.columns[~blank.all()])
@@ -138,21 +142,21 @@ def _about_drivers(run: Run, vetted: Vetted, replays: pd.Series, stood_in: Seque
     read = {name for replay in replays.unique() for name in drivers_read(given, replay.fits)}
     used = [name for name in given.drivers if name in read and name not in stood_in]
     for name, count in lacking.items():
-        if (count or name in used) and (missing := vetted.missing(name)):
+        if (count or name in used) and name not in given.zone_of and (missing := vetted.missing(name)):
             yield missing if count else f"{missing} The gap was bridged."
-    if dropped := [given.label(name) for name, count in lacking.items() if count == len(replays)]:
-        yield f"{model} was refitted without {', '.join(dropped)}: expect larger errors."
+    if dropped := [name for name, count in lacking.items() if count == len(replays)]:
+        yield f"{model} was refitted without {brief(given, dropped)}: expect larger errors."
     if partial := [name for name, count in lacking.items() if 0 < count < len(replays)]:
         bare, noun = lacking[partial[0]], given.step.noun
         yield (
-            f"{model} was refitted without {', '.join(map(given.label, partial))} for those {bare} {noun}s: "
+            f"{model} was refitted without {brief(given, partial)} for those {bare} {noun}s: "
             f"expect larger errors there. The other {len(replays) - bare} use the values given."
         )
     if dropped or partial:
         yield _refit_cost(run, min(replays.unique(), key=lambda replay: len(replay.market.drivers)))
     recent = market.priced.iloc[-max(market.step.steps_in(STALE_DAYS), 3) :]
-    if stale := [market.label(name) for name in used if recent[name].isna().all()]:
-        yield f"There are no recent values of {', '.join(stale)}, so earlier ones stand in."
+    if stale := [name for name in used if recent[name].isna().all()]:
+        yield f"There are no recent values of {brief(market, stale)}, so earlier ones stand in."
 
 
 def _about_prices(run: Run, market: Market, first: pd.Timestamp) -> Iterator[str]:
@@ -183,7 +187,7 @@ def _as_given(run: Run, model: str, vetted: Vetted, choices: Choices, progress: 
 def _stood_in(run: Run, model: str, vetted: Vetted, choices: Choices, progress: Progress) -> Forecast | None:
     """None if there is nothing to fill. A driver that is gone for good is done without."""
     market, horizon = vetted.market, run.plan.horizon_for(vetted.market)
-    wanted = choices.stand_in and not choices.without_missing and missing_drivers(market, horizon)
+    wanted = choices.stand_in and not choices.without_missing and overdue(market, horizon)
     if not wanted and not choices.missed:
         return None
     used = drivers_read(market, latest_fits(run, model, progress))
@@ -198,17 +202,33 @@ def _stood_in(run: Run, model: str, vetted: Vetted, choices: Choices, progress: 
     return Forecast(table, replays, notes, None, filling.columns, choices.missed)
 
 
+def _lacked(run: Run, model: str, market: Market, progress: Progress) -> list[str]:
+    """The overdue drivers that the model reads, if any of them is a neighbour's."""
+    due = overdue(market, run.plan.horizon_for(market))
+    if market.zone_of.keys().isdisjoint(due):
+        return []
+    read = drivers_read(market, latest_fits(run, model, progress))
+    return [name for name in due if name in read]
+
+
 def next_forecast(
     run: Run, model: str, market: Market, choices: Choices, progress: Progress = silent
 ) -> Forecast:
-    """Raises MissingDriversError for drivers that are missing or doubted, unless `choices` settle that."""
+    """Raises MissingDriversError for drivers that are missing or doubted, unless `choices` settle that.
+
+    A neighbour never holds the forecast up: other values stand in for what it lacks.
+    """
     choices.applied(run.plan)  # refuses a floor above the cap before any work is done
     vetted = vet(run, market, choices.insist, choices.missed)
+    lacked = _lacked(run, model, vetted.market, progress)
+    if lacked and set(lacked).isdisjoint(market.own_drivers):
+        choices = replace(choices, stand_in=True)
     made = _stood_in(run, model, vetted, choices, progress) or _as_given(
         run, model, vetted, choices, progress
     )
     warnings = [
         *vetted.warnings(),
+        *late_note(market, lacked),
         *made.warnings,
         *_about_drivers(run, vetted, made.replays, made.stood_in),
         *_about_prices(run, market, vetted.times[0]),

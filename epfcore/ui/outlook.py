@@ -69,7 +69,7 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
     except MissingDriversError as error:
         refusal.warning(plain(error), icon=":material/warning:")
     sound = market if choices.insist else vetted(run, market).market
-    missing = missing_drivers(sound, run.plan.horizon_for(market))
+    missing = missing_drivers(sound.alone, run.plan.horizon_for(market))
     key = f"way_{run.folder}"
     way = st.segmented_control(
         "Go on",
