@@ -131,7 +131,7 @@ def forecast(
 
     options, choices = _valid(ReadOptions, **answers), _choices(without_missing, insist, floor, cap)
     market = latest_market(run)
-    if files:
+    if files or answers.get("neighbours"):
         read: list[str] = []
         market = append(market, [Path(file) for file in files], options, read)
         _warn(read)

@@ -54,7 +54,7 @@ def _issue(run: Run, arguments: Namespace) -> Edition:
     )
     update = _downloaded(run, market, arguments.source) if arguments.refresh or arguments.source else None
     market = update.market if update else market
-    market = _with_files(run, market, arguments) if arguments.files else market
+    market = _with_files(run, market, arguments) if arguments.files or arguments.neighbours else market
     if update:
         choices, news = (
             replace(choices, stand_in=True, missed=update.missed(run, market)),

@@ -111,3 +111,10 @@ def test_a_file_keeps_its_own_clock_whatever_the_markets_is():
 def test_refusals_name_the_remedy(files, options, message):
     with pytest.raises(SpotlensError, match=message):
         read(files, ReadOptions(**options))
+
+
+def test_another_zones_file_never_overwrites_the_market():
+    files = own_files(["NL.csv", "DE-LU.csv", "BE.csv"])
+    market = read(files, ReadOptions(neighbours="BE")).market
+    with pytest.raises(SpotlensError, match="hold only 'DE-LU'"):
+        append(market, files[1:2])

@@ -89,7 +89,7 @@ class Region:
 
     def _joined(self, market: Market, zones: list[str]) -> tuple[Market, list[str]]:
         """Of "all" the neighbours, one that cannot be read is left out with a note."""
-        faults = {}
+        faults: dict[str, str] = {}
         for zone in zones:
             try:
                 market = with_neighbours(market, {zone: self._neighbour(zone)})
@@ -146,8 +146,13 @@ def extend_all(
     theirs = {zone: name for zone in market.neighbours if (name := split.find(zone))}
     ours, chosen = split.part(split.find(own) or "", options, own=True)
     side_by_side = any(table.find(name) for table in opened.tables for name in market.neighbour_prices)
-    if side_by_side or not (theirs or ours.tables):
+    if side_by_side:
         return extend(market, opened, options, notes)
+    if not (theirs or ours.tables):
+        raise SpotlensError(
+            f"These files hold only {listed(split.zones)}. Give those of the market or of a neighbour: "
+            f"{listed(market.neighbours, 60)}."
+        )
     newer, others = extend(market, ours, chosen, notes) if ours.tables else market, {}
     for zone, name in theirs.items():
         try:
