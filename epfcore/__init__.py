@@ -10,6 +10,7 @@ _set_thread_defaults()
 _HOMES = {
     "SpotlensError": "errors",
     "SpotlensWarning": "errors",
+    "add_weather": "api",
     "backtest": "api",
     "driver_effect": "api",
     "explain_forecast": "api",

@@ -72,6 +72,28 @@ def read_market(
     return found.market
 
 
+def add_weather(
+    market: Market,
+    zone: str | None = None,
+    points: Sequence[tuple[float, float]] = (),
+    *,
+    key: str | None = None,
+    non_commercial: bool = False,
+    progress: Progress = silent,
+) -> Market:
+    """The market with Open-Meteo's forecasts as drivers, for a `zone` or at (latitude, longitude) points.
+
+    Give a paid `key`, or accept once that the free service is for `non_commercial` use only.
+    """
+    from epfcore.download import weather
+
+    found = weather.add_weather(
+        market, zone, points, key=key, non_commercial=non_commercial, progress=progress
+    )
+    _warn(found.notes)
+    return found.market
+
+
 def backtest(
     market: Market,
     models: File | Sequence[File] = "auto",

@@ -18,6 +18,7 @@ MODULES = {
     "app": "app",
     "read": "data",
     "download": "data",
+    "weather": "weather",
     "models": "train",
     "backtest": "train",
     "forecast": "morning",

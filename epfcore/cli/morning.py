@@ -24,8 +24,10 @@ from epfcore.runs.run import Run
 
 def _downloaded(run: Run, market: Market, source: list[str] | None) -> Update:
     """A source that has never answered may be misnamed, so its failure is a refusal."""
+    from epfcore.download import refreshable
+
     named = dict(zip(("service", "zone"), source or (), strict=False))
-    if "service" not in {**market.source, **named}:
+    if not (named or refreshable(market)):
         raise SpotlensError(
             f"The run in {run.folder} does not know where its data came from. Add --source SOURCE ZONE."
         )

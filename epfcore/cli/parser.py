@@ -153,6 +153,14 @@ def _download(command: Parser) -> None:
     )
 
 
+def _weather(command: Parser) -> None:
+    add_reading(command)
+    add = command.add_argument
+    add("--zone", metavar="ZONE", help="such as DE-LU or QLD1; default: the one that the file names")
+    add("--point", **repeated("LAT,LON"), help="a place of your own, such as --point=-31.9,115.9; repeats")
+    add("--non-commercial", action="store_true", help="accept the free service's terms; it is remembered")
+
+
 COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {
     "app": ("start the web app (the default)", _app),
     "models": ("list the models, one a line", None),
@@ -164,6 +172,7 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None] | None]] = {
     "effect": ("print how the forecast follows a driver (partial dependence)", _effect),
     "report": ("write a run's report", _report),
     "download": ("print a market's prices from its operator as tidy CSV", _download),
+    "weather": ("print files as tidy CSV, with weather forecasts from Open-Meteo", _weather),
 }
 
 

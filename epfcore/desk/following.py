@@ -94,12 +94,16 @@ class Standing:
         found = [*of_issue, self.live.warning(), changed_note(run), *self.record.warnings]
         return list(dict.fromkeys(filter(None, found)))
 
-    def update(self, progress: Progress = silent) -> tuple[Edition, Update]:
+    def update(self, progress: Progress = silent, weather_key: str | None = None) -> tuple[Edition, Update]:
         """What the scheduled command does, for this model."""
+        from epfcore.download import refreshable
+
         run, market = self.record.run, self.record.market
-        found = refreshed(run, market, within(progress, 0, 0.5)) if self.downloaded else Update(market)
+        found = Update(market)
+        if refreshable(market):
+            found = refreshed(run, market, within(progress, 0, 0.5), weather_key=weather_key)
         choices = Choices(stand_in=True, missed=found.missed(run, found.market))
-        news = found.warnings(run, found.market) if self.downloaded else []
+        news = found.warnings(run, found.market) if self.downloaded else found.weather_faults
         return issue_forecasts(
             run, [self.model], found.market, choices, within(progress, 0.5, 1), news
         ), found

@@ -24,6 +24,7 @@ class Update:
     notes: list[str] = field(default_factory=list)
     """What the download had to say."""
     failure: str | None = None
+    weather_faults: list[str] = field(default_factory=list)
 
     def missed(self, run: Run, market: Market) -> int:
         """The days to forecast first, so as to reach tomorrow: the service failed, or sent only drivers."""
@@ -35,7 +36,7 @@ class Update:
 
     def warnings(self, run: Run, market: Market) -> list[str]:
         stale = None if self.missed(run, market) else stale_note(run, market)
-        return list(filter(None, [self.failure, stale]))
+        return list(filter(None, [self.failure, *self.weather_faults, stale]))
 
 
 def stale_note(run: Run, market: Market) -> str | None:
@@ -45,15 +46,28 @@ def stale_note(run: Run, market: Market) -> str | None:
     return f"The prices end at {step.format(market.priced.index[-1])}, so the forecast begins in the past."
 
 
-def refreshed(run: Run, market: Market, progress: Progress = silent, forgiving: bool = True) -> Update:
-    """The market with what its service has published since, which is kept; or as it is, and why."""
-    from epfcore.download import refresh
+def refreshed(
+    run: Run,
+    market: Market,
+    progress: Progress = silent,
+    forgiving: bool = True,
+    weather_key: str | None = None,
+) -> Update:
+    """The market with what its services have published since, which is kept; or as it is, and why."""
+    from epfcore.download import refresh, weather
 
+    failure = None
     try:
-        found = refresh(market, progress=progress)
+        found = refresh(market, weather_key=weather_key, progress=progress)
     except SpotlensError as error:
         if not forgiving:
             raise
-        return Update(market, failure=f"Nothing new could be fetched, so the data is as it was. {error}")
-    keep_latest(run, found.market)
-    return Update(found.market, list(found.notes))
+        found = weather.refresh_weather(market, key=weather_key, progress=progress)
+        if found.market is market:
+            failure = f"Nothing new could be fetched, so the data is as it was. {error}"
+        else:
+            failure = f"Only the weather could be fetched, so the rest of the data is as it was. {error}"
+    if found.market is not market:
+        keep_latest(run, found.market)
+    faults = [note for note in found.notes if note.startswith(weather.FAILED)]
+    return Update(found.market, [note for note in found.notes if note not in faults], failure, faults)

@@ -34,6 +34,8 @@ def _command(run: Run, file: str | None) -> list[str]:
     data = (
         ["--refresh"] if file is None else [str(Path(file).expanduser().absolute()), "--keep", "--stand-in"]
     )
+    if file is not None and "weather" in run.market.source:
+        data.append("--refresh")
     return [*program, "forecast", str(folder), *data, "--brief", str(folder / BRIEF)]
 
 

@@ -93,15 +93,19 @@ class Source:
     """Its drivers are the whole country's, whichever zone is asked for."""
 
     def zone(self, text: str) -> Zone:
-        """The zone with this code or name, however it is capitalised and punctuated."""
-        for zone in self.zones:
-            if _letters(text) in (_letters(zone.code), _letters(zone.name)):
-                return zone
-        codes = ", ".join(zone.code for zone in self.zones)
-        raise SpotlensError(f"{self.title} has no zone '{text}'. Choose from: {codes}.")
+        return find_zone(self.zones, text, self.title)
 
     def today(self) -> date:
         return pd.Timestamp.now(self.timezone).date()
+
+
+def find_zone(zones: tuple[Zone, ...], text: str, owner: str) -> Zone:
+    """The zone with this code or name, however it is capitalised and punctuated."""
+    for zone in zones:
+        if _letters(text) in (_letters(zone.code), _letters(zone.name)):
+            return zone
+    codes = ", ".join(zone.code for zone in zones)
+    raise SpotlensError(f"{owner} has no zone '{text}'. Choose from: {codes}.")
 
 
 def _letters(text: str) -> str:

@@ -60,6 +60,7 @@ def _applied(market: Market, marks: Marks, chosen: Collection[str]) -> Market:
             z: clock for z, clock in marks.clocks.items() if z in zones and clock[0] in ("", *all_zones())
         }
         market = replace(market, neighbours=zones, neighbour_clocks=clocks)
+    market = market.with_vintages() if marks.weather else market
     return market.with_roles(
         late=[name for name in marks.late if name in market.frame and name not in chosen]
     )

@@ -11,7 +11,7 @@ from epfcore.charts import data as charts
 from epfcore.market import Market
 from epfcore.reading import Question, Reading, to_csv
 from epfcore.reading.samples import SAMPLES, load_sample
-from epfcore.ui import corrections, market_settings, neighbours
+from epfcore.ui import corrections, market_settings, neighbours, weather
 from epfcore.ui.download import download_form
 from epfcore.ui.draft import Draft, begin, current_draft, forget
 from epfcore.ui.page import link
@@ -82,6 +82,7 @@ def _market(draft: Draft, market: Market, reading: Reading) -> None:
     show(charts.price_panel(findings))
     market_settings.drivers(draft, market, reading.market)
     neighbours.chosen_zones(draft, market, reading.market)
+    weather.weather_form(market)
     st.markdown("#### Settings", anchors=False)
     market_settings.settings(draft, market, reading.market)
     with st.expander("The rows, gaps and spikes"):

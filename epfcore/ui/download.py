@@ -15,7 +15,7 @@ from epfcore.reading import Reading
 from epfcore.runs.workspace import Workspace
 from epfcore.ui.neighbours import to_download
 from epfcore.ui.show import plain, refusals, working
-from epfcore.ui.state import chosen, current_market, keep_market
+from epfcore.ui.state import chosen, current_market, keep_market, weather_key
 
 USUAL_DAYS = {"aemo": 90}
 """For the others it is a year, which Energy-Charts gives without a wait."""
@@ -66,7 +66,10 @@ def _offer_refresh(market: Market, token: str | None) -> None:
         if token is None:
             token = _token(SOURCES[market.source["service"]], "refresh_token")
         if st.button("Bring up to date", icon=":material/refresh:"):
-            _fetch(lambda progress: refresh(market, token=token, progress=progress), replacing=market)
+            _fetch(
+                lambda progress: refresh(market, token=token, weather_key=weather_key(), progress=progress),
+                replacing=market,
+            )
 
 
 def _fetch(work: Callable[[Progress], Reading], replacing: Market | None = None) -> None:

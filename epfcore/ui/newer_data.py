@@ -16,11 +16,14 @@ from epfcore.runs.outlook import forget_latest, keep_latest
 from epfcore.runs.run import Run
 from epfcore.runs.tables import values_digest
 from epfcore.ui.show import plain, refusals, working
+from epfcore.ui.state import weather_key
 
 
-def _keep(run: Run, market: Market, newer: Market) -> None:
+def _keep(run: Run, market: Market, newer: Market, notes: Sequence[str] = ()) -> None:
     if newer.frame.dropna(how="all").equals(market.frame.dropna(how="all")):
-        raise SpotlensError("There is nothing new in this data: the run has all of it already.")
+        raise SpotlensError(
+            " ".join([*notes, "There is nothing new in this data: the run has all of it already."])
+        )
     keep_latest(run, newer)
     st.rerun()
 
@@ -84,15 +87,16 @@ def typing_form(run: Run, market: Market, columns: Sequence[str], sound: Market)
 
 def newer_data_form(run: Run, market: Market) -> None:
     """Adding files, downloading what is new, and going back to the backtest's own data."""
+    from epfcore.download import refresh, refreshable
+
     upload_form(run, market, "Files with newer prices or drivers, as downloaded")
     row = st.container(horizontal=True)
     with refusals():
-        if "service" in market.source and row.button("Download what is new", icon=":material/sync:"):
-            from epfcore.download import refresh
-
+        if refreshable(market) and row.button("Download what is new", icon=":material/sync:"):
             with working("Downloading") as progress:
-                newer = refresh(market, progress=progress).market
-            _keep(run, market, newer)
+                found = refresh(market, weather_key=weather_key(), progress=progress)
+            st.session_state[_notes_key(found.market)] = found.notes
+            _keep(run, market, found.market, found.notes)
         if run.latest_file.exists():
             row.button("Forget the added data", on_click=forget_latest, args=[run])
     last = market.step.format(run.market.priced.index[-1])

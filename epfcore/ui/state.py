@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 REPLAYS_KEPT = 6
 FITS_SIDEBAR = 28
+WEATHER_KEY = "weather_key"
 Kept = TypeVar("Kept")
 
 
@@ -81,6 +82,11 @@ def current_market() -> Market | None:
         )
     except DamagedError:
         return None
+
+
+def weather_key() -> str | None:
+    """The paid weather key, which only the browser tab's session holds."""
+    return st.session_state.get(WEATHER_KEY)
 
 
 def keep_market(market: Market) -> None:

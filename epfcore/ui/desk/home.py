@@ -16,7 +16,7 @@ from epfcore.runs.workspace import Workspace
 from epfcore.ui.checks import warn
 from epfcore.ui.page import go_to
 from epfcore.ui.show import plain, refusals, working
-from epfcore.ui.state import choose
+from epfcore.ui.state import choose, weather_key
 
 _MOST_CHANGES = 2
 
@@ -42,7 +42,7 @@ def _forecast(standing: Standing, issue: Issue, key: str) -> None:
 
 def _update(standing: Standing, key: str) -> None:
     with working("Bringing it up to date") as progress:
-        edition, update = standing.update(progress)
+        edition, update = standing.update(progress, weather_key())
     new = edition.issues[standing.model] not in standing.record.issues
     outcome = "A new forecast was issued." if new else "The forecast is as it was."
     st.session_state[f"updated_{key}"] = [*edition.news, *update.notes], outcome
