@@ -23,6 +23,7 @@ Interpret = Callable[[Opened, ReadOptions], "Reading"]
 Extend = Callable[[Market, Opened, ReadOptions, list[str]], Market]
 OWN_ZONE, ZONE_COLUMN, ZONE_FILES = "own_zone", "zone_column", "zone_files"
 """Keys in `Market.source`, by which newer files are shared out as the first were."""
+EACH = "Each zone has neighbours. Their prices are used only once they are past."
 NONE_FOUND = (
     "The files hold no other zone to take as a neighbour. Give a file with a row for each time and zone, "
     "or name each zone's file, as in --neighbours BE=belgium.csv."
@@ -104,7 +105,7 @@ class Region:
         others = [zone for zone in self.split.zones if zone != self.own]
         return others or ([] if market is None or market.neighbours else list(zones_in_columns(market)))
 
-    def read(self, own: str) -> Reading:
+    def read(self, own: str, naming: bool = True) -> Reading:
         found = self.interpret(*self.split.part(own, self.options, own=True))
         if others := [zone for zone in self.split.zones if zone != own]:
             market, said = self._joined(found.market, self._wanted(own, others))
@@ -113,7 +114,7 @@ class Region:
         files = [f"{zone}={file}" for file, zone in self.split.files.items() if zone not in ("", own)]
         sharing = {OWN_ZONE: own, ZONE_COLUMN: self.split.column, ZONE_FILES: "\n".join(files)}
         market = replace(market, source={**market.source, **sharing})
-        notes = [*found.notes, *neighbours_note(market), *said]
+        notes = [*found.notes, *(neighbours_note(market) if naming else [EACH]), *said]
         return replace(found, market=market, notes=notes, assumed=[*found.assumed, *said])
 
     def each(self) -> Iterator[tuple[str, Reading | SpotlensError]]:
@@ -122,7 +123,7 @@ class Region:
             raise SpotlensError(NONE_FOUND)
         for zone in self.split.zones:
             try:
-                yield zone, self.read(zone)
+                yield zone, self.read(zone, naming=False)
             except Question:
                 raise
             except SpotlensError as error:
