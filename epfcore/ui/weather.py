@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -17,7 +18,7 @@ from epfcore.ui.draft import forget
 from epfcore.ui.show import plain, refusals, working
 from epfcore.ui.state import WEATHER_KEY, chosen, keep_market, weather_key
 
-_OWN, _NEWS = "own", "weather_news"
+_OWN, _NEWS, _SUFFIX = "own", "weather_news", " with weather"
 _ABOUT = (
     "Temperature, wind and sunshine from Open-Meteo, as they were forecast on each of the six mornings "
     "before delivery. Where the market has wind and solar output, the weather is turned into that. "
@@ -63,6 +64,10 @@ def _access() -> tuple[bool, bool]:
     return agreed, agreed
 
 
+def _renamed(market: Market) -> Market:
+    return replace(market, name=market.name.removesuffix(_SUFFIX) + _SUFFIX)
+
+
 def _keep(work: Callable[[Progress], Reading], market: Market, replacing: bool) -> None:
     """The market without weather stays in the workspace, to be compared with."""
     with refusals():
@@ -73,7 +78,7 @@ def _keep(work: Callable[[Progress], Reading], market: Market, replacing: bool) 
             return
         old = chosen("market")
         forget()
-        keep_market(found.market)
+        keep_market(found.market if has_weather(market) else _renamed(found.market))
         if replacing and old and old != chosen("market"):
             Workspace().delete_market(old)
         st.session_state[_NEWS] = found.notes

@@ -80,6 +80,7 @@ def test_the_terms_come_before_the_first_free_request_and_only_once(meteo):
     assert access.TERMS in add_weather(MARKET, points=HERE, non_commercial=True).notes
     again = add_weather(MARKET, points=HERE)
     assert access.TERMS not in again.notes and "non-commercial" in again.market.source["attribution"]
+    assert add_weather(again.market, points=HERE, key=KEY).market.source["attribution"] == access.CREDIT
 
 
 def test_a_paid_key_goes_to_the_paid_hosts_and_nowhere_else(meteo, workspace):
