@@ -74,6 +74,11 @@ def price_panel(findings: Findings) -> Panel:
     return Panel("The price as read", sentence.strip(), figure)
 
 
+def _reach(market: Market, driver: str) -> str:
+    days = max(market.vintages.get(driver, [0])) * (driver in market.known_ahead)
+    return f", by up to {days} days" * (days > 1)
+
+
 def drivers_panel(market: Market) -> Panel:
     if not market.drivers:
         advice = "There are none. Models do better with forecasts of load, wind and solar: upload them too."
@@ -82,7 +87,7 @@ def drivers_panel(market: Market) -> Panel:
     rows = [
         {
             "Driver": market.label(name),
-            "Role": "Known ahead" if name in market.known_ahead else "Observed",
+            "Role": market.role(name) + _reach(market, name),
             "Unit": market.unit_of(name),
             "Average": style.amount(priced[name].mean()) if priced[name].count() else "",
             "Missing": percent(priced[name].isna().mean()),
@@ -93,7 +98,7 @@ def drivers_panel(market: Market) -> Panel:
     table = pd.DataFrame(rows)
     sentence = (
         f"Known ahead: {len(market.known_ahead)} of {len(market.drivers)}. Models use such a driver for the "
-        "interval that they forecast, and an observed one only once it is past. Check each role."
+        "interval that they forecast, and any other only once it is past. Check each role."
     ) + f" The table has the first {MOST_ROWS}." * (len(market.drivers) > MOST_ROWS)
     return Panel("Drivers", sentence, table=table.loc[:, (table != "").any()])
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -9,6 +11,7 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, dates, listing, p_clause, percent, rounded
 from epfcore.charts.style import amount, finish, model_colours, text, with_unit
 from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.late import late_mae
 from epfcore.evaluate.metrics import NAIVE, ratio, score_notes
 from epfcore.evaluate.significance import ALPHA, losses
 
@@ -100,6 +103,26 @@ def leaderboard_panel(comparison: Comparison) -> Panel:
     )
     sentence = " ".join([sentence, *score_notes(comparison.board)])
     return Panel("Leaderboard" + ", as published" * comparison.as_published, sentence, table=table)
+
+
+def late_panels(comparison: Comparison, with_late: Mapping[str, Sequence[float | None]]) -> list[Panel]:
+    """The score of the forecast that can be bid on, beside that with the drivers that come too late."""
+    if not with_late:
+        return []
+    market = comparison.market
+    models = [model for model in comparison.ranked if model in with_late]
+    before, after = (
+        comparison.board["MAE"][models],
+        [late_mae(with_late[model], comparison) for model in models],
+    )
+    sentence = (
+        f"{listing(map(market.label, market.late))} {'comes' if len(market.late) == 1 else 'come'} out after "
+        f"the auction, so every other score here is of forecasts that knew only the past values. {models[0]} "
+        f"misses by {amount(before.iloc[0], comparison.unit)}; given the late values, it would miss by "
+        f"{amount(after[0])}, but that forecast cannot be had in time to bid."
+    )
+    table = pd.DataFrame({"MAE before the auction": before, "MAE with late drivers (too late to bid)": after})
+    return [Panel("With the late drivers", sentence, table=rounded(table).rename_axis("Model").reset_index())]
 
 
 def bars(values: pd.Series, colours: list[str], labels: list[str], axis: str) -> go.Figure:

@@ -22,7 +22,10 @@ def _drivers(old: Market, new: Market) -> Iterator[str]:
     was_ahead, is_ahead = set(old.known_ahead), set(new.known_ahead)
     groups = {
         "now known ahead": [name for name in old.observed if name in is_ahead],
-        "now observed": [name for name in new.observed if name in was_ahead],
+        "now observed": [name for name in new.observed if name in {*was_ahead, *old.late} - {*new.late}],
+        "now published after the auction": [
+            name for name in new.late if name in {*old.drivers} - {*old.late}
+        ],
         "added": [name for name in new.drivers if name not in old.frame],
         "left out": [name for name in old.drivers if name not in new.frame],
     }

@@ -72,11 +72,12 @@ def _backtest(command: Parser) -> None:
     add = command.add_argument
     models = "a name from `spotlens models`, or a recipe's .json file; repeats"
     add("--model", action="extend", nargs="+", required=True, metavar="NAME", help=models)
-    add("--horizon", metavar="day-ahead|N", help="default: day-ahead for steps under a day, else 1")
+    add("--horizon", metavar="day-ahead|Nd|N", help="2d to 14d, or steps; default: day-ahead, or else 1")
     add("--test-from", type=_day, metavar="DATE", help="the first local day tested; default: the last 20%%")
     add("--test-to", type=_day, metavar="DATE", help="the last local day tested")
     add("--known-ahead", **repeated("COL"), help="a driver published before its interval; repeats")
     add("--observed", **repeated("COL"), help="a driver known only afterwards; repeats")
+    add("--late", **repeated("COL"), help="a driver published only after the auction; repeats")
     add("--role", **repeated("COL=ROLE", type=pair), help="a driver's part in constructed features; repeats")
     add("--country", metavar="CC", help="whose holidays apply, such as DE or AU-QLD")
     add("--seed", type=_whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from epfcore.runs.batch import Batch
     from epfcore.runs.run import Run
 
-SHOWN = ["series", "model", "MAE", "RMSE", "rMAE", "seconds"]
+SHOWN = ["series", "model", "MAE", "RMSE", "rMAE", "seconds", "MAE_with_late_drivers"]
 
 
 def models(arguments: Namespace) -> None:
@@ -53,18 +53,22 @@ def _plan(arguments: Namespace) -> Plan:
 def _market(found: Reading, arguments: Namespace, plan: Plan, notes: list[str]) -> Market:
     """The market as the options describe it. What there is to say about it is added to `notes`."""
     from epfcore.checks.review import before_training
+    from epfcore.checks.timing import perhaps_late, timing_hints
     from epfcore.features.calendar import holidays_in
     from epfcore.reading.neighbours.joining import without_twins
 
-    market = found.market.with_roles(arguments.known_ahead, arguments.observed)
+    market = found.market.with_roles(arguments.known_ahead, arguments.observed, arguments.late)
     market.without(column for column, _ in arguments.role)  # refuses a column that is not there
     if arguments.country:
         market = replace(market, country=arguments.country.upper())
         holidays_in(market.country, market.index[0].year)  # refuses a country that is not known
     notes += found.notes
     own = without_twins(market)
-    for role, drivers in (("Known ahead", own.known_ahead), ("Observed", own.observed)):
+    for role in ("Known ahead", "Published after the auction", "Observed"):
+        drivers = [name for name in own.drivers if own.role(name) == role]
         notes += [f"{role}: {', '.join(drivers)}."] * bool(drivers)
+    if not {*perhaps_late(market)} <= {*arguments.known_ahead}:
+        notes += timing_hints(market, "mark each with --late")
     tested = plan.resolved(market)
     warnings = before_training(market, tested.test_from, tested.test_to)
     notes += [f"Warning: {warning}" for warning in warnings if warning not in found.notes]
@@ -107,6 +111,7 @@ def _set_up(arguments: Namespace) -> Run | Batch:
 
 
 def backtest(arguments: Namespace) -> None:
+    from epfcore.evaluate.late import TOO_LATE, WITH_LATE
     from epfcore.evaluate.metrics import score_notes
     from epfcore.runs.audit import audit_table, verdicts
     from epfcore.runs.run import AS_PUBLISHED, Run
@@ -124,6 +129,12 @@ def backtest(arguments: Namespace) -> None:
         table = audit_table(job) if job.kind == "audit" else job.summary()
     shown = table if arguments.audit else table.filter(SHOWN)
     print(shown.to_string(index=False, float_format="{:.3f}".format, na_rep=""))
-    say(*score_notes(table))
+    if isinstance(job, Run) and (days := run.metrics_by_day) is not None:
+        errors = days.pivot(index="model", columns="day", values="MAE").reindex(table["model"])
+        say(
+            "MAE by day ahead:",
+            *errors.rename_axis(None).to_string(float_format="{:.3f}".format).splitlines(),
+        )
+    say(*score_notes(table), TOO_LATE if WITH_LATE in table else None)
     say(*(verdicts(table) if arguments.audit else ()), AS_PUBLISHED if arguments.as_published else None)
     say(f"The results are in {job.folder}.")

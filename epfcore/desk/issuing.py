@@ -62,11 +62,22 @@ def _drivers(replay: Replay) -> dict[str, list]:
     }
 
 
+def _drivers_by_day(made: Forecast) -> dict[str, list]:
+    """Those known ahead run on through the later days."""
+    replays = made.replays.unique()
+    first = max(
+        (replay for replay in replays if replay.day == 1), key=lambda replay: len(replay.market.drivers)
+    )
+    found = _drivers(first)
+    for later in (_drivers(replay) for replay in replays if replay.day > 1):
+        found |= {name: found[name] + later[name] for name in found if name in first.market.known_ahead}
+    return found
+
+
 def issue_forecast(
     run: Run, model: str, market: Market, made: Forecast, news: Sequence[str] = ()
 ) -> tuple[Issue, list[str]]:
     """A forecast as the record holds it, and a warning if it could not be put there."""
-    fullest = max(made.replays.unique(), key=lambda replay: len(replay.market.drivers))
     issue = Issue(
         issued=clock.now(),
         model=model,
@@ -76,7 +87,7 @@ def issue_forecast(
         last_prices=_numbers(market.priced["price"].iloc[-_LAST_PRICES:]),
         time=[time.isoformat() for time in made.table["time"]],
         values={name: _numbers(column) for name, column in made.table.drop(columns="time").items()},
-        drivers=_drivers(fullest),
+        drivers=_drivers_by_day(made),
         stood_in=list(made.stood_in),
         missed=made.missed,
         warnings=[*news, *made.warnings],

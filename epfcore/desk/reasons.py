@@ -31,7 +31,7 @@ class Why:
 
 def _why(made: Forecast, times: pd.DatetimeIndex, parts: list[tuple], against: Against) -> Why:
     """`parts` has the explanation of each model that made some intervals, and those intervals."""
-    replay, said = made.replays.iloc[0], dict[str, Contrast]()
+    replay, said = made.replays[times[0]], dict[str, Contrast]()
     market, effects, starts = replay.market, [], []
     for model, found, own in parts:
         if len(own := own.intersection(times)):
@@ -46,6 +46,7 @@ def _why(made: Forecast, times: pd.DatetimeIndex, parts: list[tuple], against: A
     clauses[UNMOVED[against]] = "the pull of earlier prices" if against == "yesterday" else "its own level"
     by_day, last = replay.line.horizon.day_ahead, market.priced.index[-1]
     known = f"{last:%a %d %b}" if by_day else "the last price"
+    known += "'s forecast" * (replay.day > 1)
     span = f"for {times[0]:%a %d %b}" if by_day else f"from {market.step.format(times[0])}"
     sentence = (
         f"{replay.fits.name} forecasts a mean of {amount(start + sizes.sum(), market.unit)} {span}, against "

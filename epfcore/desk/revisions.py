@@ -59,7 +59,9 @@ def _changes(old: Issue, new: Issue, made: Forecast) -> Iterator[Change]:
     then, now = _ahead(old, market), _ahead(new, market)
     times, names = now.index.intersection(then.index), now.columns.intersection(then.columns).drop("price")
     pieces = [
-        _effects(replay, then[names.intersection(replay.market.drivers)])[(made.replays == replay).to_numpy()]
+        _effects(replay, then[names.intersection(replay.market.drivers)]).loc[
+            made.replays.index[made.replays == replay]
+        ]
         for replay in made.replays.unique()
     ]
     moved = pd.concat(pieces).reindex(index=times, columns=names).fillna(0)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.checks.limits import limit_note
+from epfcore.evaluate.later import Mornings
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.rolling import Fits, begin, roll
 from epfcore.market import Market, Timeline
@@ -18,6 +19,7 @@ from epfcore.models.recipe import Recipe
 from epfcore.progress import Progress, silent
 
 _FULL_EFFORT = 5
+_LATER_DAY = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +45,38 @@ def backtest(market: Market, recipe: Recipe, plan: Plan, progress: Progress = si
     last = schedule.end if to_the_end else range(schedule.test, schedule.end, schedule.stride)[-1]
     fits = roll(fits, line, last, progress)
     rows = np.flatnonzero((fits.origins >= schedule.test) & (fits.origins < schedule.end))
-    forecasts = fits.table(line, rows)
-    row, lead, real = line.intervals(fits.origins[rows])
-    inside = (line.place[real] < schedule.end) & (forecasts["time"] <= market.priced.index[-1]).to_numpy()
-    parts = _parts(fits, rows[row][inside], lead[inside])
+    forecasts, parts = _tested(fits, line, rows)
     tables = gather_tables(fits.fits[-1][1])
     bounded = limit_note(fits.limits(line, fits.origins[rows]), market.unit, plan.floor, plan.cap)
     notes = [*fits.notes, *filter(None, [bounded])]
+    if fits.later:
+        notes += Mornings.of(fits, line, fits.origins[rows[:: -(-len(rows) // 50)]]).notes()
     seconds = time.perf_counter() - started
-    return Backtest(forecasts[inside].reset_index(drop=True), parts, seconds, notes, tables, fits)
+    return Backtest(forecasts, parts, seconds, notes, tables, fits)
 
 
-def _parts(fits: Fits, rows: np.ndarray, leads: np.ndarray) -> pd.DataFrame:
+def _tested(fits: Fits, line: Timeline, rows: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts from `rows` that fall in the test period, and their parts, origin by origin."""
+    forecasts, parts = [], []
+    for day in range(line.horizon.days):
+        table = fits.table(line, rows, day + 1)
+        row, lead, real = line.intervals(fits.origins[rows] + day * line.width)
+        inside = (line.place[real] < fits.schedule.end) & (line.times[real] <= line.market.priced.index[-1])
+        forecasts.append(table[inside])
+        parts.append(_parts(fits, rows[row][inside], day, lead[inside]))
+    joined = pd.concat(forecasts, ignore_index=True).sort_values("origin", kind="stable")
+    beside = pd.concat(parts, ignore_index=True).loc[joined.index]
+    return joined.reset_index(drop=True), beside.reset_index(drop=True)
+
+
+def _parts(fits: Fits, rows: np.ndarray, day: int, leads: np.ndarray) -> pd.DataFrame:
     columns = {}
     everything = {path: fit for _, whole in fits.fits for path, fit in whole.walk().items()}
     for path, fit in everything.items():
         if path:
-            columns[path] = fits.forecasts[path][rows, leads]
+            columns[path] = fits.days(path)[rows, day, leads]
             if fit.target != everything[""].target:
-                columns[f"{path} (actual)"] = fits.targets[fit.target][rows, leads]
+                columns[f"{path} (actual)"] = fits.target_days(fit.target)[rows, day, leads]
     return pd.DataFrame(columns, index=range(len(rows)))
 
 
@@ -95,4 +110,5 @@ def estimate_seconds(market: Market, recipe: Recipe, plan: Plan) -> float:
     each = [LEARNERS[key] for key in recipe.learners] + [COMBINERS[recipe.combiner]]
     seconds = sum(part.cost[0] + part.cost[1] * years * size for part in once + each * pieces)
     deepens = plan.effort == "full" and recipe.group != "recommended"
+    seconds *= 1 + _LATER_DAY * (plan.horizon_for(market).days - 1)
     return seconds * (_FULL_EFFORT if deepens else 1)

@@ -45,7 +45,7 @@ def groupings(comparison: Comparison) -> dict[str, pd.Categorical]:
     else:
         found["month"] = (times.month - 1, list(calendar.month_name)[1:])
     found["price level"] = _levels(rows["actual"])
-    spans = [step.span(lead + 1) for lead in range(comparison.overlap)]
+    spans = [comparison.span(lead + 1) for lead in range(comparison.overlap)]
     distinct = list(dict.fromkeys(spans))  # far ahead, neighbouring steps read alike
     found["time ahead"] = (pd.Index(distinct).get_indexer(spans)[comparison.leads[rows.index] - 1], distinct)
     groups = {

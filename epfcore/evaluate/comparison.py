@@ -21,7 +21,7 @@ class Comparison:
     seconds: Mapping[str, float] = field(default_factory=dict)
     as_published: bool = False
     ahead: int = 1
-    """Where each price is forecast several times: which step of the horizon `series` takes."""
+    """Where each price is forecast several times: which step or day of the horizon `series` takes."""
 
     @property
     def step(self) -> Step:
@@ -38,14 +38,27 @@ class Comparison:
 
     @property
     def overlap(self) -> int:
-        """How many times each price is forecast."""
-        return self.horizon.steps or 1
+        """How many times each price is forecast: once for each step, or day, of the horizon."""
+        return self.horizon.steps or self.horizon.days
+
+    @property
+    def depth(self) -> int:
+        """How many steps ahead the furthest forecast is; 1 where days do not overlap."""
+        return self.horizon.steps or (self.horizon.days - 1) * self.step.per_day + 1
+
+    def span(self, lead: int) -> str:
+        """So many steps, or days, of the horizon in words."""
+        return f"{lead} day{'s' * (lead > 1)}" if self.horizon.day_ahead else self.step.span(lead)
 
     @cached_property
     def leads(self) -> pd.Series:
-        """Each forecast's step of the horizon, from 1; always 1 where each price is forecast once."""
+        """Each forecast's step or day of the horizon, from 1; always 1 where each price is forecast once."""
         if "origin" not in self.forecasts or self.overlap == 1:
             return pd.Series(1, self.forecasts.index)
+        if self.horizon.day_ahead:
+            days, first = (clock(self.forecasts[name]).normalize() for name in ("time", "origin"))
+            ahead = self.step.since(first[0], days) - self.step.since(first[0], first)
+            return pd.Series(ahead // self.step.per_day + 1, self.forecasts.index)
         return self.forecasts.groupby("origin").cumcount() + 1
 
     @cached_property
@@ -62,12 +75,14 @@ class Comparison:
     @property
     def series_note(self) -> str:
         """Says which forecasts `series` holds, where there is a choice."""
-        return f" Shown: the forecasts made {self.step.span(self.ahead)} ahead." * (self.overlap > 1)
+        return f" Shown: the forecasts made {self.span(self.ahead)} ahead." * (self.overlap > 1)
 
     @property
     def reach(self) -> str:
         """How far ahead the scored forecasts were made: "day-ahead", "1 to 12 months ahead"."""
-        if self.overlap == 1:
+        if self.horizon.days > 1 and self.leads.nunique() == 1:
+            return f"{self.span(self.leads.iloc[0])} ahead"
+        if self.overlap == 1 or self.horizon.day_ahead:
             return self.horizon.describe(self.step)
         count, unit = self.step.span().split()
         far = (
@@ -96,6 +111,11 @@ class Comparison:
     def errors(self) -> pd.DataFrame:
         """The price minus the forecast, a column a model."""
         return self.rows[self.ranked].rsub(self.rows["actual"], axis=0)
+
+    def on_day(self, day: int) -> Comparison:
+        """Of several days ahead, the forecasts of one."""
+        chosen = self.forecasts[self.leads == day]
+        return replace(self, forecasts=chosen, horizon=Horizon(days=day), ahead=day)
 
     def at(self, ahead: int) -> Comparison:
         return self if ahead == self.ahead else replace(self, ahead=ahead)

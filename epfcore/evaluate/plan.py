@@ -20,7 +20,7 @@ class Plan(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     horizon: str | None = None
-    """"day-ahead" or a number of steps. By default day-ahead for steps under a day, else 1."""
+    """"day-ahead", "2d" to "14d", or a number of steps. By default day-ahead, or else 1 step."""
     test_from: date | None = None
     test_to: date | None = None
     """Local days, both included. By default the last fifth of the prices."""

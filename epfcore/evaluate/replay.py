@@ -9,6 +9,7 @@ import pandas as pd
 
 from epfcore.checks.limits import Limit, Limits
 from epfcore.errors import SpotlensError
+from epfcore.evaluate.later import Mornings
 from epfcore.evaluate.rolling import Fits, inputs_of, roll
 from epfcore.features.inputs import Inputs
 from epfcore.market import Horizon, Market, Timeline
@@ -23,18 +24,22 @@ _TYPICAL_DAYS = 42
 
 
 def next_times(market: Market, horizon: Horizon) -> pd.DatetimeIndex:
-    """The intervals of the horizon after the last price."""
+    """The intervals of the horizon after the last price; of several days, those of the first."""
     line = Timeline(market, horizon)
     return line.times[line.intervals(np.array([line.next_origin]))[2]]
 
 
 def missing_drivers(market: Market, horizon: Horizon) -> list[str]:
     """The known-ahead drivers that lack more of the next horizon than a short gap."""
-    coming = market.frame.reindex(next_times(market, horizon))
-    return [column for column in market.known_ahead if coming[column].isna().mean() > 0.1]
+    times = next_times(market, horizon)
+    return [name for name in market.known_ahead if market.freshest(name).reindex(times).isna().mean() > 0.1]
 
 
 class Replay:
+    """Of several days ahead, it speaks of the first; `of_day` gives the others."""
+
+    day, caveat = 1, ""
+
     def __init__(self, market: Market, fits: Fits) -> None:
         self.market, self.fits = market, fits
         self.line = self._timeline(market)
@@ -64,6 +69,20 @@ class Replay:
                 f"Choose the start of an interval from {plan.test_from} to {plan.test_to}."
             )
         return int(made[shown][-1])
+
+    def of_day(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> Replay:
+        """The replay in which the forecast of `time` from `origin`, or else the latest, is day-ahead."""
+        from epfcore.evaluate.later_replay import LaterDay
+
+        line, stamp = self.line, self.market.locate(time)
+        real = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
+        place, start = line.place[real]
+        start = min(start, line.next_origin) if origin is None else start
+        day = int(place - start) // line.width + 1
+        if real.min() < 0 or not 1 < day <= line.horizon.days:
+            return self
+        first = line.times[np.argmax(line.place >= start)]
+        return LaterDay(self, self._row(first, first), day)
 
     def origin_of(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
         """That forecast's origin, as a position on the track."""
@@ -190,6 +209,18 @@ class Replay:
         self._reach_tomorrow(progress)
         table = self.fits.table(self.line, np.array([len(self.fits.origins) - 1]))
         return table.drop(columns=["origin", "actual"])
+
+    def later_days(self) -> list[pd.DataFrame]:
+        """A table like `tomorrow` for each further day of the horizon."""
+        self._reach_tomorrow(silent)
+        last, days = np.array([len(self.fits.origins) - 1]), range(2, self.line.horizon.days + 1)
+        return [self.fits.table(self.line, last, day).drop(columns=["origin", "actual"]) for day in days]
+
+    def later_notes(self) -> list[str]:
+        """Which drivers do not reach those days."""
+        if not self.fits.later:
+            return []
+        return list(Mornings.of(self.fits, self.line, np.array([self.line.next_origin])).notes())
 
     def extended(self, newer: Market, progress: Progress = silent) -> Replay:
         """The same model carried on through a market with newer rows."""

@@ -23,7 +23,7 @@ from epfcore.market import History, Timeline
 from epfcore.models.base import Fit, Model, Sample, Setup
 from epfcore.models.build import build
 from epfcore.models.recipe import Recipe
-from epfcore.progress import Progress
+from epfcore.progress import Progress, within
 
 _CHUNK_VALUES = 2_000_000
 
@@ -52,6 +52,18 @@ class Fits:
     forecasts: Mapping[str, np.ndarray] = field(default_factory=dict)
     """The model's under "", before `limits`, each part's under its path. NaN if an origin only trains."""
     fits: tuple[tuple[int, Fit], ...] = ()
+    later: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Like `forecasts`, for the days after the first: (origins, days, intervals)."""
+
+    def days(self, path: str = "") -> np.ndarray:
+        """`forecasts` and `later` together."""
+        first = self.forecasts[path][:, None]
+        return np.hstack([first, self.later[path]]) if self.later else first
+
+    def target_days(self, name: str) -> np.ndarray:
+        """The `targets` that go with `days`."""
+        count, values = self.days().shape[1], self.targets[name]
+        return np.stack([_lengthened(values[day:], len(values)) for day in range(count)], axis=1)
 
     def fit_at(self, origin: int) -> Fit:
         return self.fits[bisect_right(self.fits, origin, key=lambda entry: entry[0]) - 1][1]
@@ -65,21 +77,25 @@ class Fits:
         """The floor and the cap of the forecasts from `origins`."""
         return limits_at(line.price, origins, line.market.step, self.plan.floor, self.plan.cap)
 
-    def table(self, line: Timeline, rows: np.ndarray) -> pd.DataFrame:
-        """The forecasts of some of the rows made, with their quantiles, one line for each real interval."""
+    def table(self, line: Timeline, rows: np.ndarray, day: int = 1) -> pd.DataFrame:
+        """The forecasts of some of the rows made, with their quantiles, one line for each real interval.
+
+        Each `day` ahead has ranges from its own errors, once those are known.
+        """
         made, step, stride = self.made, line.market.step, self.schedule.stride
         made = made[made <= rows.max()]
         origins = self.origins[made]
         limits = self.limits(line, origins)
-        forecast = limits.clip(self.forecasts[""][made])
+        forecast, skip = limits.clip(self.days()[made, day - 1]), (day - 1) * line.width
         per_day = max(1, step.per_day // stride)
         slot = (line.clock[origins] % step.per_day) * per_day // step.per_day
-        bands = quantiles(forecast, line.actual(origins), -(-line.width // stride), per_day, slot, limits)
-        row, lead, real = line.intervals(self.origins[rows])
+        delay = -(-(skip + line.width) // stride)
+        bands = quantiles(forecast, line.actual(origins + skip), delay, per_day, slot, limits)
+        row, lead, real = line.intervals(self.origins[rows] + skip)
         times, place = line.times[real], np.searchsorted(made, rows)[row]
         columns = {
             "time": times,
-            "origin": times[np.searchsorted(row, row)],
+            "origin": line.times[line.first_intervals(self.origins[rows])[row]],
             "actual": line.market.price.reindex(times).to_numpy(),
             "forecast": forecast[place, lead],
         }
@@ -111,6 +127,16 @@ def roll(fits: Fits, line: Timeline, last: int, progress: Progress, skip_to: int
 
     Origins whose horizon had not ended are done again, since their drivers may have come in since.
     """
+    from epfcore.evaluate.later import later_forecasts
+
+    if line.horizon.days == 1:
+        return _roll_first(fits, line, last, progress, skip_to)[0]
+    fits, done = _roll_first(fits, line, last, within(progress, 0, 0.7), skip_to)
+    return replace(fits, later=later_forecasts(fits, line, done, within(progress, 0.7, 1)))
+
+
+def _roll_first(fits: Fits, line: Timeline, last: int, progress: Progress, skip_to: int) -> tuple[Fits, int]:
+    """The first day, or the steps, and how many rows were left as they were."""
     origins = fits.schedule.origins(last)
     name = fits.model.source.name
     settled = fits.origins[~np.isnan(fits.targets[name][:, 0])] if fits.targets else fits.origins
@@ -141,9 +167,8 @@ def roll(fits: Fits, line: Timeline, last: int, progress: Progress, skip_to: int
         if not np.isfinite(forecasts[""][row:stop]).all():
             raise SpotlensError(f"{fits.name} gave no usable forecast for {line.wall[origin]:%d %b %Y}.")
         row = stop
-    return replace(
-        fits, origins=origins, inputs=inputs, targets=targets, forecasts=forecasts, fits=tuple(history)
-    )
+    rolled = replace(fits, origins=origins, inputs=inputs, targets=targets, forecasts=forecasts)
+    return replace(rolled, fits=tuple(history)), done
 
 
 def _tell(progress: Progress, share: float, day: str, doing: str) -> None:

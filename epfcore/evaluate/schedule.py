@@ -15,6 +15,8 @@ from epfcore.models.recipe import Recipe
 _MOST_FORECASTS = 600_000
 _MOST_TRAINING_ORIGINS = 40_000
 _LEAST_CALIBRATION = 3
+POOLED = ("stl-stack", "automl", "statistical-pool")
+"""The learners that cannot forecast several days ahead."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Schedule:
 
     @classmethod
     def of(cls, line: Timeline, plan: Plan, recipe: Recipe) -> Schedule:
+        _require_later_days(line, recipe, plan.as_published)
         step, width, unit = line.market.step, line.width, line.stride
         test = int(np.argmax(line.wall >= pd.Timestamp(plan.test_from)))
         later = line.wall >= pd.Timestamp(plan.test_to) + pd.Timedelta(days=1)
@@ -56,6 +59,21 @@ class Schedule:
     def origins(self, last: int) -> np.ndarray:
         """All origins up to `last`, which is one of them."""
         return np.append(np.arange(self.start, last, self.stride), last)
+
+
+def _require_later_days(line: Timeline, recipe: Recipe, as_published: bool) -> None:
+    """Refuse what cannot forecast several days ahead."""
+    if line.horizon.days == 1:
+        return
+    if as_published:
+        raise SpotlensError(
+            "A run as published reads the later prices, so it has no days ahead. Train it live, or day-ahead."
+        )
+    if any(learner in POOLED for learner in recipe.learners):
+        raise SpotlensError(
+            f"{recipe.name} cannot forecast {line.horizon.days} days ahead: its statistical pool is "
+            "estimated on real prices up to the day forecast. Train it day-ahead, or choose another model."
+        )
 
 
 def least_history(line: Timeline, recipe: Recipe) -> int:

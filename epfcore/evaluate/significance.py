@@ -102,14 +102,14 @@ def losses(comparison: Comparison) -> Losses:
             periods, steps = times.floor("h"), max(1, 60 // step.minutes)
             noun = "hour" if step.minutes <= 60 else step.noun
     table = comparison.errors.abs().groupby(periods).mean()
-    return Losses(table, noun, math.ceil(comparison.overlap / steps))
+    return Losses(table, noun, math.ceil(comparison.depth / steps))
 
 
 def by_hour(comparison: Comparison, model: str) -> pd.DataFrame:
     """Diebold-Mariano p-values that `model` is better than each rival (rows) in each hour (columns)."""
     times = clock(comparison.rows["time"])
     table = comparison.errors.abs().groupby([times.hour, times.normalize()]).mean()
-    reach = math.ceil(comparison.overlap / comparison.step.per_day)
+    reach = math.ceil(comparison.depth / comparison.step.per_day)
     rivals = [name for name in table if name != model]
     cells = {
         hour: [Losses(days, "day", reach).p_value(model, rival) for rival in rivals]

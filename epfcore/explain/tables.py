@@ -58,6 +58,8 @@ def explanation_table(
         raise SpotlensError(f"A forecast cannot be explained by '{by}'. Choose driver or input.")
     if by == "input" and (against or mean or zone):
         raise SpotlensError("Only an explanation by driver has a reference, a mean or zones. Ask by driver.")
+    if (replay := replay.of_day(time, origin)).caveat:
+        _log.warning(replay.caveat)
     if by != "driver" and not (against or mean or zone):
         return _by_input(replay, time, origin, progress)
     model = by_driver(replay, "", replay.origin_of(time, origin), opened=zone)
@@ -79,6 +81,7 @@ def explanation_table(
 def effect_table(replay: Replay, driver: str, progress: Progress = silent) -> pd.DataFrame:
     """The mean forecast at each value of a driver, which is named by its column or its label."""
     market, groups = replay.market, driver_groups(replay.market)
+    driver = market.driver(driver)
     wanted = market.label(driver).casefold()
     name = next(
         (name for name, columns in groups.items() if driver in columns or name.casefold() == wanted), None

@@ -46,7 +46,7 @@ def _edit(market: Market, times: pd.DatetimeIndex, change: Change, ahead: bool) 
         raise SpotlensError(
             f"There is no driver '{change.driver}'. Choose from: {', '.join(market.drivers)}."
         )
-    values, label = market.frame[change.driver], market.label(change.driver)
+    values, label = market.freshest(change.driver), market.label(change.driver)
     if not abs(change.amount) < _LARGEST:
         raise SpotlensError(f"{change.amount:g} is too large a change for {label}. Give a smaller number.")
     past = values[values.index < times[0]]
@@ -74,5 +74,8 @@ def changed_market(
     edits = [_edit(market, times, change, change.driver in ahead) for change in changes]
     frame = market.frame.copy()
     for edit in edits:
-        frame.loc[edit.after.index, edit.change.driver] = edit.after
+        driver, *older = market.columns_of([edit.change.driver])
+        frame.loc[edit.after.index, driver] = edit.after
+        for column in older:
+            frame.loc[edit.after.index, column] += edit.after - edit.before
     return replace(market, frame=frame), edits

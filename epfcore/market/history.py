@@ -32,8 +32,9 @@ class Timeline:
         step = market.step
         self.width = horizon.width(step)
         self.stride = self.width if horizon.day_ahead else 1
-        frame = market.frame.loc[market.price.first_valid_index() :]
-        length = len(frame) + 3 * self.width + step.per_day
+        frame = market.frame.assign(**{driver: market.freshest(driver) for driver in market.vintages})
+        frame = frame.loc[market.price.first_valid_index() :]
+        length = len(frame) + (2 + horizon.days) * self.width + step.per_day
         self.times = pd.date_range(frame.index[0], periods=length, freq=step.freq)
         wall = self.times.tz_localize(None)
         self.place = np.arange(length)
@@ -75,6 +76,21 @@ class Timeline:
             return np.arange(len(self.wall))
         return step.since(self.wall[0], self.wall)
 
+    @cached_property
+    def dates(self) -> np.ndarray:
+        """Each track position's local day, as a number."""
+        return self.wall.to_numpy().astype("datetime64[D]").astype(int)
+
+    def vintage_values(self, driver: str, origins: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """For N steps, the freshest vintage that was out. A morning's is taken to be out at noon."""
+        mornings = (self.wall[origins] - pd.Timedelta(hours=12)).to_numpy().astype("datetime64[D]")
+        before = self.dates[positions] - mornings.astype(int)[:, None]
+        found = np.full(positions.shape, np.nan)
+        for day, column in reversed(self.market.vintages[driver].items()):
+            values = self.values[column].to_numpy(float)[positions]
+            found = np.where((before <= day) & ~np.isnan(values), values, found)
+        return np.where(before <= 1, self.filled(driver).take(positions, origins[:, None]), found)
+
     def history(self, origins: np.ndarray | list[int], settled: bool = False) -> History:
         """The view from each of `origins`. Only a `settled` one tells how its horizons turned out."""
         return History(self, np.asarray(origins, dtype=int), len(self.wall) if settled else 0)
@@ -91,6 +107,11 @@ class Timeline:
         lead = self.place % self.width
         real = np.flatnonzero(np.isin(self.place - lead, origins))
         return np.searchsorted(origins, (self.place - lead)[real]), lead[real], real
+
+    def first_intervals(self, origins: np.ndarray) -> np.ndarray:
+        """The index in `times` of the first real interval that each of `origins` covers."""
+        row, _, real = self.intervals(origins)
+        return real[np.searchsorted(row, np.arange(len(origins)))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,11 +196,17 @@ class History:
     def take(self, column: str, offsets: np.ndarray) -> np.ndarray:
         """Values at `offsets` from each origin, gaps filled: -1 is the last known interval.
 
-        A driver is NaN until its first value.
+        A driver is NaN until its first value, and beyond the reach of its vintages.
         """
         reach = self.width if column in self.known_ahead else 0
         if offsets.size and offsets.max() >= reach:
             raise LookAheadError(f"{self.label(column)} was not known that early.")
+        if (
+            reach
+            and column in self._line.market.vintages
+            and not (self.horizon.day_ahead or self.as_published)
+        ):
+            return self._line.vintage_values(column, self.origins, self.positions(offsets))
         return self._line.filled(column).take(self.positions(offsets), self.origins[:, None] + reach)
 
     def recent(self, column: str, length: int) -> np.ndarray:

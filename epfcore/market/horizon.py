@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from epfcore.errors import SpotlensError
 from epfcore.market.step import Step
+from epfcore.market.vintages import MOST_DAYS
 
 
 @dataclass(frozen=True)
 class Horizon:
-    """The next `steps` intervals, or, without `steps`, every interval of the next local day."""
+    """The next `steps` intervals, or, without `steps`, every interval of the next `days` local days."""
 
     steps: int | None = None
+    days: int = 1
 
     def __post_init__(self) -> None:
+        if not 1 <= self.days <= MOST_DAYS:
+            raise SpotlensError(f"A horizon of {self.days} days is not on offer. Give 2d to {MOST_DAYS}d.")
         if self.steps is not None and self.steps < 1:
             raise SpotlensError(
                 f"A horizon of {self.steps} steps is too short. Give 1 or more, or day-ahead."
@@ -22,14 +27,18 @@ class Horizon:
 
     @classmethod
     def parse(cls, text: str | int) -> Horizon:
-        """Read "day-ahead" or a number of steps."""
+        """Read "day-ahead", days such as "7d", or a number of steps."""
         word = str(text).strip().lower()
         if word == "day-ahead":
             return cls()
+        if days := re.fullmatch(r"([0-9]{1,6}) ?d(ays?)?", word):
+            return cls(days=int(days[1]))
         try:
             return cls(int(word))
         except ValueError:
-            raise SpotlensError(f"'{text}' is not a horizon. Give day-ahead or a number of steps.") from None
+            raise SpotlensError(
+                f"'{text}' is not a horizon. Give day-ahead or a number of steps, or days such as 7d."
+            ) from None
 
     @classmethod
     def default(cls, step: Step) -> Horizon:
@@ -37,10 +46,11 @@ class Horizon:
 
     @property
     def day_ahead(self) -> bool:
+        """Whether it goes by whole local days, one or several."""
         return self.steps is None
 
     def width(self, step: Step) -> int:
-        """Intervals in one forecast, on a day without a clock change."""
+        """Intervals that a model forecasts at once: the steps, or one day without a clock change."""
         if self.steps is None and not step.intraday:
             raise SpotlensError(
                 f"Day-ahead needs intervals shorter than a day, and these last {step}. "
@@ -49,7 +59,11 @@ class Horizon:
         return self.steps or step.per_day
 
     def describe(self, step: Step) -> str:
+        if self.days > 1:
+            return f"1 to {self.days} days ahead"
         return "day-ahead" if self.steps is None else f"{step.span(self.steps)} ahead"
 
     def __str__(self) -> str:
+        if self.days > 1:
+            return f"{self.days}d"
         return "day-ahead" if self.steps is None else str(self.steps)

@@ -116,6 +116,15 @@ class Market:
                 return driver
         return name
 
+    def freshest(self, driver: str, days_before: int = 1) -> pd.Series:
+        """A driver as it stood so many mornings before delivery: older vintages fill the gaps."""
+        if driver not in self.vintages:
+            return self.frame[driver]
+        values = pd.Series(float("nan"), self.index, name=driver)
+        for day, column in self.vintages[driver].items():
+            values = values.fillna(self.frame[column]) if day >= days_before else values
+        return values
+
     def columns_of(self, drivers: Iterable[str]) -> list[str]:
         """The columns of some drivers, with every vintage."""
         return [column for name in drivers for column in self.vintages.get(name, {1: name}).values()]

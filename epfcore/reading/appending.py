@@ -38,6 +38,7 @@ def _as_before(market: Market, opened: Opened, options: ReadOptions) -> ReadOpti
     earlier = made.model_dump(exclude_defaults=True) if alike else {"categories": made.categories}
     clocks = {file: zone for file, zone in made.clocks.items() if file in files}
     given = options.model_dump(exclude_defaults=True)
+    given |= {"vintaged": market.vintaged}
     given |= {"convert": made.convert | options.convert, "clocks": clocks | options.clocks}
     return ReadOptions.model_validate({"timezone": market.timezone} | earlier | given)
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.market import PRICE, Market, known_ahead_by_name
+from epfcore.market.vintages import by_name
 from epfcore.reading import words
 from epfcore.reading.blend import as_of, covering, onto
 from epfcore.reading.conversions import differ, factor_for
@@ -90,7 +91,8 @@ class Columns:
     def is_ahead(self, name: str, category: str | None = None) -> bool:
         """A 0/1 driver has its category's role: a "planned outage" need not be known ahead."""
         source = category or self.category_of.get(name, name)
-        return self.roles.get(name, self.roles.get(source, known_ahead_by_name(source)))
+        usual = known_ahead_by_name(source) or bool(set(by_name([source])) - {PRICE})
+        return self.roles.get(name, self.roles.get(source, usual))
 
     @property
     def categories(self) -> dict[str, tuple[str, ...]]:

@@ -52,6 +52,10 @@ class ReadOptions(BaseModel):
     """Keep a fuel's open, high, low and volume beside its close."""
     categories: dict[str, tuple[str, ...]] = {}
     """The values of text columns that a market already has as categories, the usual one first."""
+    late: tuple[str, ...] = ()
+    """Drivers that are published only after the auction."""
+    vintaged: tuple[str, ...] | None = None
+    """The drivers that a market already has vintages of. Others keep their latest issue."""
     neighbours: tuple[str, ...] = ()
     """Other zones to take as drivers: "all", or zones, files and ZONE=FILE, which commas may part."""
 

@@ -16,6 +16,7 @@ from epfcore.reading.categories import category_note, driver_for, find_categorie
 from epfcore.reading.cells import kind
 from epfcore.reading.conversions import in_one_unit, unit_columns
 from epfcore.reading.dates import ORDERS
+from epfcore.reading.issues import Issues, place_once
 from epfcore.reading.leftovers import unused_note
 from epfcore.reading.options import DoubtError, ReadOptions, listed
 from epfcore.reading.places import COUNTRY_OF_CURRENCY, country_in
@@ -48,6 +49,10 @@ class Part:
     """What to say, beside other files, of times that took their zone from elsewhere."""
     quoted: bool = False
     """Cut down to the close of a fuel's quotes."""
+    issued: bool = False
+    """Its rows have times of issue, which are read by the market's mornings."""
+    late: bool = False
+    """They were issued after the auction."""
 
     @property
     def stem(self) -> str:
@@ -156,13 +161,20 @@ def read_part(table: Table, time: TimeColumns, options: ReadOptions) -> Part:
         raise SpotlensError(f"No values are left. {notes[-1]}")
     main = values[max(counts.items(), key=lambda column: (words.PRICE(column[0]), column[1]))[0]]
     placer = Placer(table, time, options, country_of(table), notes)
-    axis = placer.place(stamps.take(rows), np.where(filled, main.fillna(0).to_numpy()[rows], np.nan), rows)
+    axis = place_once(
+        placer, stamps.take(rows), np.where(filled, main.fillna(0).to_numpy()[rows], np.nan), rows
+    )
     placed = ~np.isnan(axis.instants)
     _placed(table, time, rows[filled], placed[filled], notes)
     kept = np.flatnonzero(placed & filled)
     kept = kept[np.argsort(axis.instants[kept], kind="stable")]
     first = np.diff(axis.instants[kept], prepend=-np.inf) > 0
-    if first.all():
+    duplicates = int((~first).sum())
+    issues = Issues.of(table, time, rows[kept], replace(axis, instants=axis.instants[kept]), options)
+    if issues and (names := issues.vintaged(values, axis.instants[kept], table.stem, options)):
+        values, duplicates = issues.spread(values.iloc[rows[kept]], axis.instants[kept], names), 0
+        notes.append(issues.note())
+    elif first.all():
         values = values.iloc[rows[kept]]
     else:
         rank = revisions(table, time, options)[rows]
@@ -173,4 +185,5 @@ def read_part(table: Table, time: TimeColumns, options: ReadOptions) -> Part:
     distinct: Axis = replace(axis, instants=axis.instants[kept[first]], lengths=lengths)
     series = regularise(distinct, values, options.repeat_missing, notes)
     facts = _facts(table, time, axis, stamps.order, decimal)
-    return Part(table, time, series, notes, facts, int((~first).sum()), axis.ends, categories, axis.note)
+    part = Part(table, time, series, notes, facts, duplicates, axis.ends, categories, axis.note)
+    return replace(part, issued=True, late=issues.late) if issues and (names or issues.late) else part

@@ -26,6 +26,7 @@ from epfcore.reading.regular import Series
 from epfcore.reading.selection import about, checked, read_parts
 from epfcore.reading.tables import Opened, open_files
 from epfcore.reading.time_columns import find_time
+from epfcore.reading.timing import with_timing
 from epfcore.reading.weekdays import on_all_days, on_weekdays, rests_at_weekends
 
 
@@ -85,6 +86,7 @@ def _interpret(opened: Opened, options: ReadOptions) -> Reading:
     notes += _notes_of(parts) + _zone_notes(parts, periods[0].part, options)
     market = credited(assemble(periods, parts, options, notes), opened.credits)
     market = adjusted(marked(market, opened.credits, options.known_ahead, notes), options)
+    market = with_timing(market, parts, options, notes)
     if rests_at_weekends(market):
         market = on_weekdays(market)
         notes.append("There are prices from Monday to Friday only, so Monday follows Friday.")

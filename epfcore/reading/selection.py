@@ -137,6 +137,16 @@ def _on_one_clock(parts: list[Part], options: ReadOptions) -> list[Part]:
     return [read_part(part.table, part.time, local) if part in plain else part for part in parts]
 
 
+def _by_local_mornings(parts: list[Part], options: ReadOptions) -> list[Part]:
+    """Times of issue count by the days and the noon of the market, which the other files tell."""
+    zones = [str(tz) for part in parts if not part.issued and (tz := part.series.frame.index.tz)]
+    if not zones or options.timezone:
+        return parts
+    local = options.model_copy(update={"timezone": zones[0]})
+    return [read_part(part.table, part.time, local) if part.issued else part for part in parts]
+
+
 def read_parts(opened: Opened, options: ReadOptions, notes: list[str]) -> list[Part]:
     options = checked(opened, options)
-    return _on_one_clock(_without_asides(_parts(opened, options, notes), options, notes), options)
+    parts = _without_asides(_parts(opened, options, notes), options, notes)
+    return _by_local_mornings(_on_one_clock(parts, options), options)

@@ -87,9 +87,10 @@ CALENDAR = Words(r"weekday weekend dow week day.of.\w+ dayofweek season")
 START = Words("from von desde debut od hb inicio fra alku", "start begin 开始")
 END = Words("end(ing|ed)? he to bis until hasta fin ende til", "endtime enddate intervalend hourend 结束")
 PUBLISHED = Words(
-    "run.?(date)?time as.of vintage",
+    "run.?(date)?time as.of vintage model.run forecast.run init(ialization|ialisation)?.time reference.time",
     "updat publi creat issue modif changed retriev download export insert 更新 发布",
 )
+ISSUED = Words("vintage model.run forecast.run init(ialization|ialisation)?.time", "issue")
 REVISION = Words("version revision rev status")
 CURRENT = Words("is.current is.latest")
 REPEAT = Words("dst repeated dstflag")

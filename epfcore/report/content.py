@@ -13,6 +13,7 @@ from epfcore.charts import forecasts, intervals, members, scores, significance, 
 from epfcore.charts.audit import audit_panels
 from epfcore.charts.battery import battery_panels
 from epfcore.charts.breakdown import breakdown_panels
+from epfcore.charts.days import day_panels
 from epfcore.charts.explore import decomposition_panels, overview_panels
 from epfcore.charts.models import table_panels
 from epfcore.charts.panel import Panel
@@ -76,6 +77,8 @@ class _Subject:
     def scores(self) -> list[Panel]:
         return [
             scores.leaderboard_panel(self.comparison),
+            *scores.late_panels(self.comparison, self.run.with_late),
+            *day_panels(self.comparison),
             forecasts.forecast_panel(self.comparison, self.shown, self.days),
             forecasts.scatter_panel(self.comparison, self.model),
         ]

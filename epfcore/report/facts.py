@@ -19,13 +19,8 @@ from epfcore.runs.run import Run
 
 
 def _role(market: Market, column: str) -> str:
-    return (
-        "Target"
-        if column not in market.drivers
-        else "Known ahead"
-        if column in market.known_ahead
-        else "Observed"
-    )
+    driver = market.driver(column)
+    return market.role(driver) if driver in market.drivers else "Target"
 
 
 def _range(values: pd.Series) -> list[str]:
@@ -82,7 +77,13 @@ def settings_panels(run: Run) -> list[Panel]:
         "Step and clock": f"{market.step}, {market.timezone or 'no time zone'}",
         "Holidays": market.country or "None",
         "Known ahead": listing(map(market.label, market.known_ahead), 100) or "None",
-        "Observed": listing(map(market.label, market.observed), 100) or "None",
+        "Observed": listing((market.label(n) for n in market.observed if n not in market.late), 100)
+        or "None",
+        **(
+            {"Published after the auction": listing(map(market.label, market.late), 100)}
+            if market.late
+            else {}
+        ),
         **zones,
         "Drivers' roles": "; ".join(roles) or "Guessed from their names",
         "Short gaps in inputs": {

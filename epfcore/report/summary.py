@@ -75,6 +75,9 @@ def _caveats(run: Run, model: str) -> Iterator[str]:
     yield from _about_errors(comparison, model)
     if not market.unit:
         yield "The data names no unit, so amounts are in that of its prices."
+    if market.late:
+        late = listing(map(market.label, market.late), 4)
+        yield f"The scores use only the past of {late}: published after the auction."
     if market.known_ahead:
         yield (
             f"The scores assume that {listing(map(market.label, market.known_ahead), 4)} could be had "

@@ -21,7 +21,8 @@ from epfcore.runs.status import read_status
 from epfcore.runs.tables import fingerprint, market_bytes
 from epfcore.runs.versions import versions
 
-OWN_NAMES = ("run.json", "status.json", "forecasts.csv", "metrics.csv", "models", "latest")
+BY_DAY = "metrics_by_day.csv"
+OWN_NAMES = ("run.json", "status.json", "forecasts.csv", "metrics.csv", BY_DAY, "models", "latest")
 _DIGESTED = re.compile(r".+-[0-9a-f]{12}")
 
 
@@ -128,6 +129,10 @@ def publish(run: Run) -> None:
         run.settings.save(run.folder / "run.json")
     write_file(run.folder / "forecasts.csv", csv_text(fresh.forecasts).encode())
     write_file(run.folder / "metrics.csv", csv_text(metrics).encode())
+    if fresh.metrics_by_day is not None:
+        write_file(run.folder / BY_DAY, csv_text(fresh.metrics_by_day).encode())
+    elif stored.plan.horizon_for(fresh.market).days > 1:
+        remove(run.folder / BY_DAY)
     _sweep(run)
 
 

@@ -16,6 +16,7 @@ from epfcore.checks.limits import Limit, limit_note
 from epfcore.checks.neighbours import brief, late_note
 from epfcore.checks.tomorrow import Vetted
 from epfcore.checks.wording import count_of
+from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay, missing_drivers, next_times
 from epfcore.market import Market, Timeline
@@ -211,6 +212,25 @@ def _lacked(run: Run, model: str, market: Market, progress: Progress) -> list[st
     return [name for name in due if name in read]
 
 
+def _with_later_days(made: Forecast) -> Forecast:
+    """Where values stood in on the first day, no later day's range is narrower than that day's."""
+    replay = max(made.replays.unique(), key=lambda replay: len(replay.market.drivers))
+    if not (tables := replay.later_days()):
+        return made
+    least = (made.table["q95"] - made.table["q05"]).mean() if made.stood_in else 0
+    limits, replays = replay.fits.limits(replay.line, np.array([replay.line.next_origin])), [made.replays]
+    for table in tables:
+        factor = max(1, least / ((table["q95"] - table["q05"]).mean() or 1))
+        forecast, bounds = table[["forecast"]].to_numpy(), table[list(LEVELS)].to_numpy()
+        table[list(LEVELS)] = limits.clip(forecast + factor * (bounds - forecast))
+        replays.append(pd.Series([replay.of_day(table["time"].iloc[0])] * len(table), table["time"].array))
+    table, warnings = (
+        pd.concat([made.table, *tables], ignore_index=True),
+        made.warnings + replay.later_notes(),
+    )
+    return replace(made, table=table, replays=pd.concat(replays), warnings=warnings)
+
+
 def next_forecast(
     run: Run, model: str, market: Market, choices: Choices, progress: Progress = silent
 ) -> Forecast:
@@ -234,4 +254,5 @@ def next_forecast(
         *_about_prices(run, market, vetted.times[0]),
         *filter(None, [run.drift(model)]),
     ]
-    return replace(made, warnings=warnings, limits=_limits_note(run, market, made.replays.iloc[0]))
+    made = replace(made, warnings=warnings, limits=_limits_note(run, market, made.replays.iloc[0]))
+    return _with_later_days(made)

@@ -86,7 +86,8 @@ def replay_covering(
         return run.replay(model, progress), []
     market = latest_market(run)
     choices = with_last_stand_ins(run, model, market, replace(choices, without_missing=True))
-    if time not in vet(run, market, missed=choices.missed).times:
+    further = choices.missed + run.plan.horizon_for(market).days - 1
+    if time not in vet(run, market, missed=further).times:
         return run.replay(model, progress), []
     found = next_forecast(run, model, market, choices, progress)
     return found.replays.get(time, found.replays.iloc[0]), found.notes

@@ -11,7 +11,7 @@ import pandas as pd
 
 from epfcore.digits import without_noise
 from epfcore.errors import SpotlensError
-from epfcore.progress import Progress, silent
+from epfcore.progress import Progress, silent, within
 from epfcore.runs.files import Stored
 from epfcore.runs.fits import dumps
 from epfcore.runs.tables import table_bytes
@@ -27,6 +27,11 @@ class Result(Stored, frozen=True):
     notes: list[str]
     tables: list[str]
     """Titles; the n-th is stored as table-n.parquet."""
+    with_late: tuple[float | None, ...] = ()
+    """The MAE of each day ahead, had the late drivers been known. Empty unless the model reads one."""
+
+    def encode(self) -> bytes:
+        return self.model_dump_json(indent=2, exclude=None if self.with_late else {"with_late"}).encode()
 
     @property
     def files(self) -> list[str]:
@@ -51,10 +56,15 @@ def _with_labels(table: pd.DataFrame) -> pd.DataFrame:
 def compute(market: Market, recipe: Recipe, plan: Plan, progress: Progress = silent) -> Outcome:
     """Backtest one model. Its failure is an outcome, so that it costs no other model."""
     from epfcore.evaluate.backtest import backtest
+    from epfcore.evaluate.late import with_late_drivers
 
     try:
-        done = backtest(market, recipe, plan, progress)
-        result = Result(seconds=done.seconds, notes=list(done.notes), tables=list(done.tables))
+        share = 0.5 if market.late and not plan.as_published else 1
+        done = backtest(market, recipe, plan, within(progress, 0, share))
+        late = with_late_drivers(market, recipe, done, within(progress, share, 1))
+        result = Result(
+            seconds=done.seconds, notes=list(done.notes), tables=list(done.tables), with_late=late
+        )
         frames = [done.forecasts, done.parts, *map(_with_labels, done.tables.values())]
         files = dict(zip(result.files, map(table_bytes, frames), strict=True))
         return Outcome(files | {"result.json": result.encode()}, dumps(done.fits))

@@ -29,6 +29,7 @@ from epfcore.runs.versions import versions
 from epfcore.threads import few_threads
 
 if TYPE_CHECKING:
+    from epfcore.evaluate.comparison import Comparison
     from epfcore.evaluate.replay import Replay
     from epfcore.evaluate.rolling import Fits
 
@@ -117,16 +118,36 @@ class Run:
             name: read_table(self.require(name) / "forecasts.parquet") for name in self.models or ["naive"]
         }
         with reading(self.folder / "models"):
-            return joined(
-                tables, with_origin=(Horizon.parse(self.plan.horizon or "day-ahead").steps or 1) > 1
-            )
+            return joined(tables, with_origin=(self._horizon.steps or self._horizon.days) > 1)
+
+    @property
+    def _horizon(self) -> Horizon:
+        return Horizon.parse(self.plan.horizon or "day-ahead")
+
+    def _comparison(self) -> Comparison:
+        from epfcore.evaluate.comparison import Comparison
+
+        return Comparison(self.forecasts, self.market, self._horizon, self.seconds)
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
         """The scores, a row for each model."""
+        from epfcore.evaluate.late import beside
         from epfcore.evaluate.metrics import leaderboard
 
-        return leaderboard(self.forecasts, self.seconds)
+        board = leaderboard(self.forecasts, self.seconds)
+        return beside(board, self.with_late, self._comparison()) if self.with_late else board
+
+    @cached_property
+    def metrics_by_day(self) -> pd.DataFrame | None:
+        """For a horizon of several days, the scores of each model on each day ahead."""
+        from epfcore.evaluate.days import scores_by_day
+
+        return scores_by_day(self._comparison()) if self._horizon.days > 1 else None
+
+    @property
+    def with_late(self) -> dict[str, tuple[float | None, ...]]:
+        return {model: found for model in self.models if (found := self.result(model).with_late)}
 
     @property
     def marked_metrics(self) -> pd.DataFrame:

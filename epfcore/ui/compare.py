@@ -10,6 +10,7 @@ import streamlit as st
 from epfcore.charts import intervals, scores
 from epfcore.charts.battery import battery_panels
 from epfcore.charts.breakdown import breakdown_panels
+from epfcore.charts.days import day_panels
 from epfcore.charts.forecasts import forecast_panel, scatter_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import decimals
@@ -20,7 +21,7 @@ from epfcore.evaluate.comparison import Comparison
 from epfcore.runs import Run
 from epfcore.runs.results import csv_text
 from epfcore.runs.scores import comparison_of
-from epfcore.ui.scope import pick_models, pick_one, pick_span, pick_view
+from epfcore.ui.scope import pick_day_ahead, pick_models, pick_one, pick_span, pick_view
 from epfcore.ui.show import heading, plain, show
 
 
@@ -45,7 +46,11 @@ def _leaderboard(run: Run, comparison: Comparison) -> None:
             file = f"{name}{'-as-published' * comparison.as_published}.csv"
             label = f"Download the {name.replace('metrics', 'scores')}"
             st.download_button(label, partial(csv_text, table), file, "text/csv", on_click="ignore")
-    show(scores.error_panel(comparison))
+    show(
+        *scores.late_panels(comparison, run.with_late),
+        *day_panels(comparison),
+        scores.error_panel(comparison),
+    )
     if notes := [f"{model}: {note}" for model in run.models for note in run.notes(model)]:
         with st.expander("Notes from training"):
             st.markdown("\n".join(f"- {plain(note)}" for note in notes))
@@ -94,7 +99,7 @@ def _battery(run: Run, comparison: Comparison) -> None:
         capacity.number_input("Capacity (MWh)", 0.01, 100_000.0, usual.capacity, 1.0, "%g"),
         efficiency.number_input("Round-trip efficiency (%)", 10, 100, round(100 * usual.efficiency)) / 100,
     )
-    show(*battery_panels(comparison, battery, _trading(run.key, battery, comparison)))
+    show(*battery_panels(comparison, battery, _trading(f"{run.key} {comparison.ahead}", battery, comparison)))
 
 
 VIEWS: dict[str, Callable[[Run, Comparison], None]] = {
@@ -114,4 +119,4 @@ def compare_view(run: Run) -> None:
     {"plain": st.info, "good": st.success, "warning": st.warning}[verdict.tone](plain(verdict.sentence))
     for model, why in run.failures.items():
         st.error(plain(f"{model} is missing from this comparison. {why}"))
-    VIEWS[pick_view(list(VIEWS), "compare_view")](run, comparison)
+    VIEWS[pick_view(list(VIEWS), "compare_view")](run, pick_day_ahead(comparison))

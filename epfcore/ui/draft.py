@@ -69,12 +69,13 @@ class Draft:
         market = market.without(name for name in self.left_out if name in market.frame)
         roles = {name: ahead for name, ahead in self.options.known_ahead.items() if name in market.frame}
         market = market.with_roles([n for n in roles if roles[n]], [n for n in roles if not roles[n]])
+        market = market.with_roles(late=[name for name in self.options.late if name in market.frame])
         return replace(market, **self.edits)
 
     def _store(self, market: Market) -> None:
         """A correction replaces what it corrects, unless that would lose values that no file in hand has."""
         thinned = bool(
-            self.left_out or self.options.model_dump(exclude_defaults=True).keys() - {"known_ahead"}
+            self.left_out or self.options.model_dump(exclude_defaults=True).keys() - {"known_ahead", "late"}
         )
         series = tuple(self.options.where.values()) if self.files else thinned
         workspace, old = Workspace(), self.made.get(series)

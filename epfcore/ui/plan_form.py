@@ -9,6 +9,7 @@ import streamlit as st
 from epfcore.evaluate.plan import Plan
 from epfcore.features.fundamentals import ROLES, guess_roles
 from epfcore.market import Market
+from epfcore.market.vintages import MOST_DAYS
 from epfcore.runs.files import digest
 from epfcore.ui.checks import choose_limits
 from epfcore.ui.show import plain
@@ -16,7 +17,8 @@ from epfcore.ui.show import plain
 KEPT: dict[str, Any] = {"persist_state": "session"}
 MOST_STEPS, MOST_ROLES = 2016, 40
 HELP = {
-    "horizon": "Day-ahead forecasts every interval of the next local day, from prices to the end of today.",
+    "horizon": "Day-ahead forecasts every interval of the next local day, from prices to the end of today. "
+    "Days ahead goes on from there, with scores and ranges for each day.",
     "test": "Each forecast in this period uses only what was known before it. Both days are included.",
     "effort": "Quick keeps every stage of a model, with smaller pools and searches. Full trains longer.",
     "refit": "Left empty, each model keeps its own schedule.",
@@ -29,10 +31,12 @@ HELP = {
 def _horizon(market: Market, key: str) -> str:
     step = market.step
     if step.intraday:
-        kinds = ("Day-ahead", "Steps ahead")
+        kinds = ("Day-ahead", "Days ahead", "Steps ahead")
         kind = st.radio("Horizon", kinds, horizontal=True, help=HELP["horizon"], key=f"kind_{key}", **KEPT)
         if kind == kinds[0]:
             return "day-ahead"
+        if kind == kinds[1]:
+            return f"{st.number_input('Days to forecast', 2, MOST_DAYS, 7, key=f'days_{key}', **KEPT)}d"
     return str(st.number_input(f"Steps of {step} to forecast", 1, MOST_STEPS, key=f"steps_{key}", **KEPT))
 
 

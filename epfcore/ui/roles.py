@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import streamlit as st
 
+from epfcore.checks.timing import timing_hints
 from epfcore.market import Market
 from epfcore.ui.corrections import bound
 from epfcore.ui.draft import Draft
+from epfcore.ui.show import plain
 
 _MOST_SHOWN = 100
 """A browser cannot draw a tag for each of thousands of nodes, so more than these stand as "All"."""
@@ -24,7 +26,12 @@ def choose_roles(draft: Draft, market: Market, full: Market) -> None:
 
     def mark(names: list[str]) -> None:
         changed = set(names) ^ set(market.known_ahead)
-        draft.choose(known_ahead=draft.options.known_ahead | {name: name in names for name in changed})
+        late = tuple(name for name in draft.options.late if name not in names)
+        draft.choose(known_ahead=draft.options.known_ahead | {n: n in names for n in changed}, late=late)
+
+    def mark_late(names: list[str]) -> None:
+        in_time = dict.fromkeys(set(market.late) - set(names), True)
+        draft.choose(known_ahead=draft.options.known_ahead | in_time, late=tuple(names))
 
     left, right = st.columns(2)
     left.multiselect(
@@ -47,3 +54,17 @@ def choose_roles(draft: Draft, market: Market, full: Market) -> None:
         "Models use the other drivers only once their interval is past.",
         **bound(draft, "ahead", mark),
     )
+    if market.step.intraday:
+        right.multiselect(
+            "Published after the auction",
+            [name for name in market.drivers if name not in (*market.vintages, *market.neighbour_prices)],
+            market.late,
+            format_func=full.label,
+            wrap=True,
+            placeholder="None",
+            help="Out on the day before, but after bids close. Models use only their past, and the score "
+            "that they would give stands beside the real one.",
+            **bound(draft, "late", mark_late),
+        )
+    for hint in timing_hints(market, "add them to “Published after the auction”"):
+        st.info(plain(hint), icon=":material/schedule:")

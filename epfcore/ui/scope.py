@@ -8,6 +8,7 @@ import streamlit as st
 
 from epfcore.charts.forecasts import Days, all_days, last_days, leading
 from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.days import scored_days
 
 
 def pick_view(views: Sequence[str], key: str) -> str:
@@ -31,10 +32,19 @@ def pick_one(comparison: Comparison) -> str:
 
 def pick_ahead(comparison: Comparison) -> Comparison:
     """Where each price is forecast several times, a chart over time shows one of those forecasts."""
-    if (furthest := int(comparison.leads.max())) == 1:
+    if comparison.leads.nunique() == 1:
         return comparison
-    label = f"Steps ahead ({comparison.step} each)"
-    return comparison.at(st.slider(label, 1, furthest, 1, width=320))
+    label = "Days ahead" if comparison.horizon.day_ahead else f"Steps ahead ({comparison.step} each)"
+    return comparison.at(st.slider(label, 1, int(comparison.leads.max()), 1, width=320))
+
+
+def pick_day_ahead(comparison: Comparison) -> Comparison:
+    """Of several days ahead, all together or one."""
+    if comparison.horizon.days == 1:
+        return comparison
+    names = {0: "All days"} | {day: f"Day {day}" for day in scored_days(comparison)}
+    day = st.segmented_control("Days ahead", names, default=0, required=True, format_func=names.__getitem__)
+    return comparison.on_day(day) if day else comparison
 
 
 def pick_span(comparison: Comparison) -> tuple[Comparison, Days]:

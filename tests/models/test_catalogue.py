@@ -10,6 +10,7 @@ from epfcore.evaluate.backtest import backtest
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay
+from epfcore.evaluate.schedule import POOLED
 from epfcore.features.inputs import by_lead
 from epfcore.models.catalogue import CATALOGUE, PAPERS, find
 from epfcore.models.learners.naive import Naive
@@ -17,27 +18,21 @@ from epfcore.models.parts import CLEANINGS, COMBINERS, CORRECTIONS, DECOMPOSITIO
 from epfcore.models.recipe import Recipe
 from epfcore.reading import read
 from tests.explain.checks import check_every_explanation
-from tests.markets import MONTHLY, toy_market
+from tests.markets import MONTHLY, toy_market, with_another_future, with_wind_vintages
 
-DAILY = toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast"])
+DAILY = with_wind_vintages(
+    toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast", "wind_forecast"])
+)
 """Its clocks change on the second of its four test days, when models are also refitted."""
 DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30", refit_days=5), "2024-03-31")
+THREE_DAYS = (DAILY, DAY_AHEAD[1].model_copy(update={"horizon": "3d"}), DAY_AHEAD[2])
 MONTHS = toy_market(MONTHLY, 66, "2018-01-01").without(["noise_forecast"])
 THREE_STEPS = (MONTHS, Plan(horizon="3", test_from="2022-12-01"), "2023-03-01")
 
 
-def with_another_future(market, origin):
-    """Every price and observed driver from `origin` on is changed."""
-    frame, columns = market.frame.copy(), ["price", *market.observed]
-    later = frame.index >= market.locate(origin)
-    noise = np.random.default_rng(1).normal(0, 50, (later.sum(), len(columns)))
-    frame.loc[later, columns] = 300 - 2 * frame.loc[later, columns] + noise
-    return replace(market, frame=frame)
-
-
 def sees_the_future(recipe, market, plan, origin, first=None):
     first = first or backtest(market, recipe, plan)
-    second = backtest(with_another_future(market, origin), recipe, plan)
+    second = backtest(with_another_future(market, origin, plan.horizon_for(market).days > 1), recipe, plan)
     early, columns = first.forecasts["origin"] <= market.locate(origin), ["forecast", *LEVELS]
     assert early.any()
     assert not first.forecasts.loc[~early, "forecast"].equals(second.forecasts.loc[~early, "forecast"])
@@ -50,7 +45,12 @@ def check_promises(recipe, market, plan, origin):
     assert (np.diff(made.forecasts[list(LEVELS)].to_numpy()) >= 0).all()
     replay, shown = Replay(market, made.fits), made.forecasts.query("origin == @market.locate(@origin)")
     explained = replay.at(origin, origin)
-    np.testing.assert_allclose(explained.predict(explained.rows), shown["forecast"], rtol=1e-4, atol=1e-3)
+    predicted = [explained.predict(explained.rows)]
+    for day in range(1, replay.line.horizon.days):
+        time = market.locate(origin) + pd.DateOffset(days=day)
+        later = replay.of_day(time, origin).at(time)
+        predicted.append(later.predict(later.rows))
+    np.testing.assert_allclose(np.concatenate(predicted), shown["forecast"], rtol=1e-4, atol=1e-3)
     assert not any("_" in item.name for item in explained.inputs)
     return replay
 
@@ -62,8 +62,10 @@ def name(request):
 
 
 def test_no_model_sees_the_future_and_every_explanation_adds_up(name, cases):
+    """Three days ahead, of which the first is the day-ahead forecast, for all models that go so far."""
     recipe, (market, plan, origin) = find(name), DAY_AHEAD
-    check_every_explanation(check_promises(recipe, market, plan, origin), f"{origin} 18:00")
+    setting = DAY_AHEAD if set(recipe.learners) & set(POOLED) else THREE_DAYS
+    check_every_explanation(check_promises(recipe, *setting), f"{origin} 18:00")
     if recipe.decomposes:
         assert sees_the_future(recipe, market, plan.model_copy(update={"as_published": True}), origin)
     market = read([cases / "zeros_negatives_constants.csv"]).market
@@ -124,7 +126,7 @@ class Peeking(Naive):
         return {self.source.input("tomorrow"): by_lead(future)}
 
 
-@pytest.mark.parametrize("setting", [DAY_AHEAD, THREE_STEPS])
+@pytest.mark.parametrize("setting", [DAY_AHEAD, THREE_DAYS, THREE_STEPS])
 def test_the_check_catches_a_model_that_looks_ahead(setting, monkeypatch):
     monkeypatch.setattr("epfcore.models.learners.naive.Peeking", Peeking, raising=False)
     monkeypatch.setitem(LEARNERS, "peeking", Part("Peeking", "learners.naive:Peeking"))

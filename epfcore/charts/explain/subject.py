@@ -28,6 +28,12 @@ def _at(replay: Replay, time: pd.Timestamp, origin: pd.Timestamp | None, /) -> E
 
 
 @remembered
+def _of_day(replay: Replay, noon: pd.Timestamp, origin: pd.Timestamp | None, /) -> Replay | None:
+    found = replay.of_day(noon, origin)
+    return None if found is replay else found
+
+
+@remembered
 def _overall(replay: Replay, /) -> Explainable:
     return replay.overall()
 
@@ -107,10 +113,20 @@ class Subject:
         return self.replay.fits.plan.horizon_for(self.replay.market).day_ahead
 
     @property
+    def _noon(self) -> pd.Timestamp:
+        return self.replay.market.locate(f"{self.time:%Y-%m-%d} 12:00")
+
+    @property
+    def own(self) -> Replay:
+        """The replay of this forecast: `replay`, but for the later of several days ahead."""
+        several = self.replay.line.horizon.days > 1
+        return (_of_day(self.replay, self._noon, self.origin) if several else None) or self.replay
+
+    @property
     def whole(self) -> Explainable:
         """The whole model's forecast. All intervals of a day share one, and so share what is worked out."""
         if self.day_ahead:
-            return _at(self.replay, self.replay.market.locate(f"{self.time:%Y-%m-%d} 12:00"), None)
+            return _at(self.own, self._noon, None)
         return _at(self.replay, self.time, self.origin)
 
     @property
@@ -123,7 +139,7 @@ class Subject:
         """The forecast by driver."""
         if self.part:
             _part(self.whole, self.part)
-        return _by_driver(self.replay, self.part, self.opened, self.replay.origin_of(self.time, self.origin))
+        return _by_driver(self.own, self.part, self.opened, self.own.origin_of(self.time, self.origin))
 
     @property
     def overall(self) -> Explainable:

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from epfcore.charts.explain.pieces import bars, listed, over_time, signed, with_room
 from epfcore.charts.explain.subject import Subject
+from epfcore.charts.explain.why import later_day
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing
 from epfcore.charts.style import BLUE, GREY, ORANGE, amount, translucent, with_unit
@@ -71,7 +72,8 @@ def _caveats(subject: Subject, edit: Edit) -> list[Panel]:
         panels.append(Panel("Outside the range seen in training", sentence, tone="warning"))
     if not edit.ahead:
         sentence = (
-            f"{label} is observed, so the model knows only its past. It was changed over the "
+            f"{label} is {market.role(edit.change.driver).lower()}, so the model knows only its past. "
+            "It was changed over the "
             f"{subject.step.span(subject.step.per_day)} before the forecast, "
             "with past prices left as they were."
         )
@@ -81,7 +83,7 @@ def _caveats(subject: Subject, edit: Edit) -> list[Panel]:
 
 def what_if_panels(subject: Subject, changes: Sequence[Change]) -> list[Panel]:
     """Warnings first, then the two curves, then notes."""
-    replay, model = subject.replay, subject.local
+    replay, model = subject.own, subject.local
     market, edits = changed_market(replay.market, model.times, changes, replay.fits.plan.as_published)
     old = pd.Series(model.made(model.rows)[model.cells], model.times)
     new = replay.what_if(subject.time, market, model.times[0], subject.part)
@@ -90,4 +92,5 @@ def what_if_panels(subject: Subject, changes: Sequence[Change]) -> list[Panel]:
     sentence = f"With {asked}, {_outcome(subject, new - old, old)}"
     main = Panel(f"What if, for {subject.span}", sentence, _curves(subject, old, new), table)
     notes = [panel for edit in edits for panel in _caveats(subject, edit)]
+    notes += [later_day(subject)] * (replay.day > 1)
     return sorted([main, *notes], key=lambda panel: panel.tone != "warning")

@@ -43,10 +43,12 @@ def _start(subject: Subject, mean: bool, price: float) -> tuple[str, str]:
         name = "A typical day" if step.days <= 1 else f"A typical {step.noun}"
         name += f" at {subject.time:%H:%M}" * (step.intraday and not mean)
         return name, f"{name} clears at {shown}{' on average' * mean}, by {span}."
-    last = model.stage.line.wall[subject.replay.origin_of(subject.time, subject.origin) - 1]
+    last = model.stage.line.wall[subject.own.origin_of(subject.time, subject.origin) - 1]
     if not subject.day_ahead:
         return "The last price", f"The last price, for {step.format(last)}, was {shown}."
     when = "on average" if mean else f"at {subject.time:%H:%M}"
+    if subject.own.day > 1:
+        return f"Forecast for {last:%a %d %b}, {when}", f"{last:%A %d %b} was forecast at {shown} {when}."
     return f"{last:%a %d %b}, {when}", f"{last:%A %d %b} cleared at {shown} {when}."
 
 
@@ -101,9 +103,20 @@ def whole_day(subject: Subject, progress: Progress = silent) -> Panel:
     return course(subject, values, f"Forecast less {start}" if subject.drivers.of_price else "All together")
 
 
+def later_day(subject: Subject, progress: Progress = silent) -> Panel:
+    return Panel(f"{subject.own.day} days ahead", subject.own.caveat)
+
+
 def makers(subject: Subject) -> list[Callable[[Subject, Progress], Panel | None]]:
     """What makes each panel, in order, so that a page can show each as soon as it is ready."""
+    first = [later_day] * (subject.own.day > 1)
     if subject.by == "input":
-        return [why_by_input.by_group, why_by_input.whole_day, why_by_input.by_input, why_by_input.by_step]
+        return [
+            *first,
+            why_by_input.by_group,
+            why_by_input.whole_day,
+            why_by_input.by_input,
+            why_by_input.by_step,
+        ]
     several = len(subject.local.times) > 1
-    return [by_driver, *[partial(by_driver, mean=True)] * several, whole_day]
+    return [*first, by_driver, *[partial(by_driver, mean=True)] * several, whole_day]

@@ -72,7 +72,7 @@ def missing_shares(market: Market, times: pd.DatetimeIndex) -> dict[str, float]:
     """The drivers that lack much of what the forecasts of `times` needed, and the share lacking."""
     found = {}
     for name, columns in driver_groups(market).items():
-        known = market.frame[columns[0]].notna()
+        known = market.freshest(columns[0]).notna()
         if columns[0] not in market.known_ahead:  # then any value of the last days will do
             known = known.rolling(max(market.step.steps_in(3), 2), min_periods=1).max().astype(bool)
             known = known.reindex(known.index.union(times.unique()), method="ffill")

@@ -13,6 +13,7 @@ import streamlit as st
 from epfcore.charts.explain.subject import Subject
 from epfcore.explain.tables import By
 from epfcore.runs import Run
+from epfcore.runs.scores import comparison_of
 from epfcore.ui.state import replay_of
 
 Scope = Literal["interval", "horizon", "model"]
@@ -60,22 +61,28 @@ def _pick_time(run: Run, model: str, rows: pd.DataFrame) -> pd.Timestamp:
 
 def _pick_origin(run: Run, rows: pd.DataFrame) -> pd.Timestamp:
     """Which of the forecasts that cover an interval; at first the latest."""
-    step, origins = run.market.step, rows["origin"].sort_values(ascending=False)
+    step, origins = run.market.step, rows["origin"].drop_duplicates().sort_values(ascending=False)
     ahead = [len(pd.date_range(origin, rows["time"].iloc[0], freq=step.freq)) for origin in origins]
-    named = {f"{step.span(steps)} ahead": origin for steps, origin in zip(ahead, origins, strict=True)}
+    spans = [step.span(steps) for steps in ahead]
+    if (comparison := comparison_of(run)).horizon.day_ahead:
+        spans = [comparison.span(day) for day in comparison.leads[origins.index]]
+    named = {f"{span} ahead": origin for span, origin in zip(spans, origins, strict=True)}
     return named[st.selectbox("Forecast made", list(named))]
 
 
-def _pick_forecast(run: Run, model: str, by_clock: bool) -> tuple[pd.Timestamp, pd.Timestamp | None]:
+def _pick_forecast(
+    run: Run, model: str, by_clock: bool, any_day: bool
+) -> tuple[pd.Timestamp, pd.Timestamp | None]:
     step = run.market.step
-    columns = iter(st.columns(1 + by_clock + ("origin" in run.forecasts)))
+    several = "origin" in run.forecasts and (any_day or comparison_of(run).horizon.days == 1)
+    columns = iter(st.columns(1 + by_clock + several))
     with next(columns):
         label = "Day" if step.days <= 1 else step.noun.capitalize()
         rows = pick_day(run, label, days_of(run)[-1], f"explain_day_{run.folder.name}")
     if by_clock:
         with next(columns):
             rows = rows[rows["time"] == _pick_time(run, model, rows)]
-    if "origin" not in rows:
+    if not several:
         return rows["time"].iloc[0], None
     with next(columns):
         return rows["time"].iloc[0], _pick_origin(run, rows)
@@ -108,18 +115,23 @@ def _pick_players(subject: Subject) -> Subject:
     return replace(subject, by=by)
 
 
-def pick_subject(run: Run, model: str, scope: Scope, by_input_too: bool = True) -> Subject:
-    """Offers only the choices that matter."""
+def pick_subject(
+    run: Run, model: str, scope: Scope, by_input_too: bool = True, any_day: bool = False
+) -> Subject:
+    """Offers only the choices that matter. Of several days ahead, it is the first unless `any_day`."""
     replay = replay_of(run, model)
     left, middle, right = st.columns([9, 5, 6]) if scope != "model" else st.columns([3, 3, 4])
     if scope != "model":
         whole_day = scope == "horizon" and run.plan.horizon_for(run.market).day_ahead
         with left:
-            subject = Subject(replay, *_pick_forecast(run, model, run.market.step.intraday and not whole_day))
+            by_clock = run.market.step.intraday and not whole_day
+            subject = Subject(replay, *_pick_forecast(run, model, by_clock, any_day))
     else:
         subject, middle, right = Subject(replay, run.forecasts["time"].iloc[-1]), left, middle
     if subject.whole.parts:
         with right:
             subject = _pick_part(subject, f"explain_part_{run.folder.name}_{model}")
+    if replay.line.horizon.days > 1 and not any_day:
+        st.caption("This view is of the forecasts made 1 day ahead. The same fits make the later days.")
     with middle:
         return _pick_players(subject) if by_input_too else subject

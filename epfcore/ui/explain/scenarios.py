@@ -68,7 +68,9 @@ def difference_view(run: Run, subject: Subject) -> None:
     with st.columns([3, 7])[0]:
         rows = pick_day(run, "Compared with", before, f"other_day_{run.folder.name}_{day}")
     times = rows["time"]
-    if "origin" in rows:  # match the horizons' starts, so that like is set against like
+    if (
+        not subject.day_ahead and "origin" in rows
+    ):  # match the horizons' starts, so that like is set against like
         times = rows["origin"][rows["origin"] == times]
         times = rows["time"] if times.empty else times
     clock = subject.time if subject.day_ahead else subject.local.times[0]

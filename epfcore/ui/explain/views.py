@@ -88,15 +88,18 @@ class View:
     scope: Scope
     method: str = ""
     by_input_too: bool = True
+    any_day: bool = False
 
     def __call__(self, run: Run, model: str) -> None:
         with refusals():
-            self.draw(run, pick_subject(run, model, self.scope, self.by_input_too))
+            self.draw(run, pick_subject(run, model, self.scope, self.by_input_too, self.any_day))
 
 
 VIEWS = {
-    "Why this forecast": View(lambda _, subject: show_why(subject, "explain"), "interval", "SHAP"),
-    "What if": View(what_if_view, "horizon", by_input_too=False),
+    "Why this forecast": View(
+        lambda _, subject: show_why(subject, "explain"), "interval", "SHAP", any_day=True
+    ),
+    "What if": View(what_if_view, "horizon", by_input_too=False, any_day=True),
     "Why different": View(difference_view, "horizon", "SHAP"),
     "What matters": View(_importance, "model", "SHAP"),
     "Effects": View(_effects, "interval", "PD, ICE"),
