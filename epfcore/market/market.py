@@ -185,10 +185,13 @@ class Market:
         last = self.frame[column].last_valid_index()
         return "" if last is None else self.as_of.get(column) or self.step.format(last)
 
+    def _twins(self, drivers: set[str]) -> set[str]:
+        return {columns[name] for columns in self.neighbours.values() for name in drivers & columns.keys()}
+
     def with_roles(
         self, known_ahead: Iterable[str] = (), observed: Iterable[str] = (), late: Iterable[str] = ()
     ) -> Market:
-        """The same market with some drivers' roles changed."""
+        """The same market with some drivers' roles changed. Neighbours' drivers of the same name follow."""
         ahead, past, after = self._named(known_ahead), self._named(observed), self._named(late)
         if both := ahead & past:
             raise SpotlensError(f"'{min(both)}' cannot be both known ahead and observed. Choose one.")
@@ -198,6 +201,8 @@ class Market:
             raise SpotlensError(
                 f"'{without_day(min(dated))}' has vintages, which say when it was known. Leave it unmarked."
             )
+        named = ahead | past | after
+        ahead, past, after = (drivers | (self._twins(drivers) - named) for drivers in (ahead, past, after))
         chosen = (set(self.known_ahead) | ahead) - past - after
         marked = (set(self.late) | after) - past - ahead
         return replace(

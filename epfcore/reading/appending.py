@@ -167,4 +167,6 @@ def append(
     opened, notes = open_files(with_named_files(files, options), options), [] if notes is None else notes
     if market.neighbours:
         return extend_all(market, opened, options, _appended, notes)
+    if options.neighbours:
+        raise SpotlensError("This market has no neighbours to bring up to date. Train a new run with them.")
     return _appended(market, opened, options, notes)

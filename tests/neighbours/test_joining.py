@@ -81,3 +81,10 @@ def test_other_steps_are_brought_to_ours_and_an_hour_is_known_once_it_is_over():
     assert (view(repeated, "2024-04-02 11:00", "1").recent("CH_price", 4) == price["2024-04-02 10:00"]).all()
     days = with_neighbours(toy_market(Step(1440), 14, "2024-03-25"), {"BE": THEIRS})
     assert days.frame["BE_price"].iloc[0] == pytest.approx(price["2024-03-25"].mean())
+
+
+def test_a_role_given_to_our_driver_goes_to_the_neighbours_too():
+    changed = JOINED.with_roles(["flow"], ["load_forecast"], ["wind_forecast"])
+    assert changed.late == ("wind_forecast", "BE_wind_forecast")
+    assert set(changed.known_ahead) == {"flow", "BE_flow", "noise_forecast", "BE_noise_forecast"}
+    assert "BE_flow" in JOINED.with_roles(["flow"], ["BE_flow"]).observed
