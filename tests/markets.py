@@ -44,12 +44,15 @@ def with_wind_vintages(market, days=3, seed=1):
 def with_another_future(market, origin, days=False):
     """Every price and observed driver from `origin` on is changed, and each vintage that was not yet out.
 
-    With `days`, so is every other known-ahead driver after the first day.
+    With `days`, so is every other known-ahead driver after the first day. Neighbours are taken to lie an
+    hour to the east, so their days begin an hour sooner.
     """
     frame, start, random = market.frame.copy(), market.locate(origin), np.random.default_rng(1)
     known = dict.fromkeys(["price", *market.observed], 0) | dict.fromkeys(market.known_ahead * days, 1)
     known |= {column: day for vintages in market.vintages.values() for day, column in vintages.items()}
     for column, day in known.items():
-        later = frame.index >= start + pd.DateOffset(days=day)
+        later = frame.index >= start + pd.DateOffset(days=day) - pd.Timedelta(
+            hours=int(column in market.zone_of)
+        )
         frame.loc[later, column] = 300 - 2 * frame.loc[later, column] + random.normal(0, 50, later.sum())
     return replace(market, frame=frame)

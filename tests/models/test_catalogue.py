@@ -16,12 +16,14 @@ from epfcore.models.catalogue import CATALOGUE, PAPERS, find
 from epfcore.models.learners.naive import Naive
 from epfcore.models.parts import CLEANINGS, COMBINERS, CORRECTIONS, DECOMPOSITIONS, LEARNERS, Part
 from epfcore.models.recipe import Recipe
-from epfcore.reading import read
+from epfcore.reading import read, with_neighbours
 from tests.explain.checks import check_every_explanation
 from tests.markets import MONTHLY, toy_market, with_another_future, with_wind_vintages
 
-DAILY = with_wind_vintages(
-    toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast", "wind_forecast"])
+OURS = toy_market(periods=24 * 28, start="2024-03-06").without(["noise_forecast", "wind_forecast"])
+EAST = toy_market(periods=24 * 28 + 1, start="2024-03-06", zone="Europe/Helsinki", seed=1)
+DAILY = with_neighbours(
+    with_wind_vintages(OURS), {"FI": EAST.without(["load_forecast", "noise_forecast", "flow"])}
 )
 """Its clocks change on the second of its four test days, when models are also refitted."""
 DAY_AHEAD = (DAILY, Plan(test_from="2024-03-30", refit_days=5), "2024-03-31")
@@ -131,6 +133,11 @@ def test_the_check_catches_a_model_that_looks_ahead(setting, monkeypatch):
     monkeypatch.setattr("epfcore.models.learners.naive.Peeking", Peeking, raising=False)
     monkeypatch.setitem(LEARNERS, "peeking", Part("Peeking", "learners.naive:Peeking"))
     assert sees_the_future(Recipe(name="peeking", learners=("peeking",)), *setting)
+
+
+def test_the_check_catches_a_neighbour_whose_day_is_taken_for_ours():
+    market, plan, origin = DAY_AHEAD
+    assert sees_the_future(find("ridge"), replace(market, neighbour_clocks={}), plan, origin)
 
 
 def test_a_gap_that_closes_after_the_origin_is_not_filled_from_beyond_it():
