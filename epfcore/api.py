@@ -26,6 +26,7 @@ from epfcore.runs.create import create_run, feasible
 from epfcore.runs.forecast import Choices
 from epfcore.runs.outlook import latest_market, replay_covering
 from epfcore.runs.recipes import find_recipe
+from epfcore.runs.risk import Asked, asked_table
 from epfcore.runs.run import Run
 from epfcore.runs.training import train
 from epfcore.runs.workspace import Workspace
@@ -108,14 +109,17 @@ def backtest(
     progress: Progress = silent,
     floor: Limit = "auto",
     cap: Limit = "auto",
+    quantiles: Sequence[float] = (),
+    peak: str | None = None,
 ) -> Run:
     """Train and score models, in the folder `out` or else in the app's workspace.
 
-    The run has `.forecasts`, `.metrics`, and `.failures` for any model that failed while others did not.
+    The run has `.forecasts`, `.metrics`, `.blocks`, and `.failures` for any model that failed.
     """
     recipes = [find_recipe(model) for model in ([models] if isinstance(models, File) else models)]
     settings = {"horizon": horizon, "test_from": test_from, "test_to": test_to, "seed": seed}
-    plan = _valid(Plan, **settings, effort=effort, as_published=as_published, floor=floor, cap=cap)
+    limits = {"floor": floor, "cap": cap, "quantiles": quantiles, "peak": peak}
+    plan = _valid(Plan, **settings, **limits, effort=effort, as_published=as_published)
     tested = feasible(market, recipes, plan)
     _warn(before_training(market, tested.test_from, tested.test_to))
     if out is None:
@@ -142,6 +146,12 @@ def forecast(
     floor: Limit | None = None,
     cap: Limit | None = None,
     stand_in: bool = False,
+    quantiles: Sequence[float] | None = None,
+    odds: bool = False,
+    above: float | None = None,
+    paths: int = 0,
+    blocks: bool = False,
+    peak: str | None = None,
     **answers: Any,
 ) -> pd.DataFrame:
     """The horizon after the last price, after adding any newer `files` for this forecast only.
@@ -152,6 +162,7 @@ def forecast(
     from epfcore.reading import ReadOptions, append
 
     options, choices = _valid(ReadOptions, **answers), _choices(without_missing, insist, floor, cap)
+    asked = Asked(None if quantiles is None else tuple(quantiles), odds, above, paths, blocks, peak)
     market = latest_market(run)
     if files or answers.get("neighbours"):
         read: list[str] = []
@@ -164,7 +175,7 @@ def forecast(
             "Pass a file that has them", "without_missing=True", "insist=True", "stand_in=True"
         ) from None
     _warn(edition.notes)
-    return edition.table
+    return asked_table(edition.table, edition.forecasts, asked)
 
 
 def forecast_record(run: Run) -> pd.DataFrame:

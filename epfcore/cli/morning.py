@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from epfcore.cli.data import read_options
 from epfcore.cli.results import check_ending, write_report
@@ -19,6 +19,7 @@ from epfcore.runs.carrying import MissingDriversError
 from epfcore.runs.forecast import Choices
 from epfcore.runs.outlook import keep_forecast, keep_latest, latest_market
 from epfcore.runs.results import csv_text
+from epfcore.runs.risk import Asked, asked_table
 from epfcore.runs.run import Run
 
 
@@ -77,12 +78,20 @@ def forecast(arguments: Namespace) -> None:
         from epfcore.report import brief
 
         brief.check_name(arguments.brief)
+    asked = Asked(**{field.name: getattr(arguments, field.name) for field in fields(Asked)})
+    if arguments.json and (asked.paths or asked.blocks):
+        raise SpotlensError("The JSON holds the blocks, and paths are printed as CSV. Leave out one option.")
     edition = _issue(Run.open(arguments.run), arguments)
     with progress_line() as progress:
-        bulletin = Bulletin(edition, progress)
-        text = bulletin.json() if arguments.json else csv_text(edition.table)
+        bulletin = Bulletin(edition, progress, asked)
+        text = (
+            bulletin.json()
+            if arguments.json
+            else csv_text(asked_table(edition.table, edition.forecasts, asked))
+        )
     changes = [change.sentence for change in edition.issues[bulletin.model].changes]
     say(*dict.fromkeys([*edition.notes, *bulletin.warnings(), *changes]))
+    say(bulletin.odds(bulletin.model) if asked.with_odds else None)
     sys.stdout.write(text)
     if arguments.brief:
         brief.write_brief(bulletin, arguments.brief)

@@ -67,6 +67,14 @@ def _app(command: Parser) -> None:
     add("--allow-host", **repeated("NAME"), help="a name by which visitors reach the app; repeats")
 
 
+def _risk(command: Parser, default: str) -> None:
+    add = command.add_argument
+    add(
+        "--quantiles", type=lambda text: tuple(text.split(",")), metavar="0.2,0.8", help="add these quantiles"
+    )
+    add("--peak", metavar="8-20", help=f"the peak block's hours on weekdays, or '8-20 daily'; {default}")
+
+
 def _backtest(command: Parser) -> None:
     add_reading(command)
     add = command.add_argument
@@ -84,6 +92,7 @@ def _backtest(command: Parser) -> None:
     add("--effort", choices=("quick", "full"), default="quick", help="full trains longer and searches wider")
     add("--refit-days", type=_whole(1, 100_000), metavar="N", help="default: each model's own schedule")
     _limits(command, "auto")
+    _risk(command, "default: the market's convention")
     add("--as-published", action="store_true", help="let hybrids see the whole series, as the papers did")
     add("--audit", action="store_true", help="run hybrids live, as published and without decomposition")
     add("--each", metavar="COL", help="one run for each value of this column, in RUN/<value>/")
@@ -111,6 +120,11 @@ def _forecast(command: Parser) -> None:
     add("--report", type=Path, metavar="FILE", help="also write the report, as .html or .zip")
     add("--brief", type=Path, metavar="FILE", help="also write a morning note of a page or two, as .html")
     add("--json", action="store_true", help="print JSON, with reasons and warnings, instead of CSV")
+    _risk(command, "default: the run's own")
+    add("--odds", action="store_true", help="add the chances of a negative price and of one --above")
+    add("--above", type=float, metavar="PRICE", help="default: what 1 in 20 of the last year's prices passed")
+    add("--paths", type=_whole(1, 10_000), default=0, metavar="N", help="print N joint scenarios instead")
+    add("--blocks", action="store_true", help="print base, peak, off-peak and the spread instead")
 
 
 def _record(command: Parser) -> None:

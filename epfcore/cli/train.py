@@ -46,6 +46,8 @@ def _plan(arguments: Namespace) -> Plan:
         "refit_days",
         "floor",
         "cap",
+        "quantiles",
+        "peak",
     )
     return Plan(fundamentals=dict(arguments.role), **{name: getattr(arguments, name) for name in names})
 
@@ -88,9 +90,20 @@ def _each(arguments: Namespace, plan: Plan, notes: list[str]) -> Iterator[tuple[
         notes += [note.replace("Warning: ", f"Warning for {label}: ", 1) for note in own]
 
 
-def _set_up(arguments: Namespace) -> Run | Batch:
+def _read(arguments: Namespace) -> Reading:
+    """A fuel's open, high and low are left out, unless the command names one of its columns."""
     from epfcore.cli.data import read_options
     from epfcore.reading import read
+
+    found = read(arguments.files, options := read_options(arguments))
+    named = {*arguments.known_ahead, *arguments.observed, *(column for column, _ in arguments.role)}
+    if unknown := named - set(found.market.frame):
+        whole = read(arguments.files, options.model_copy(update={"all_columns": True}))
+        return whole if unknown & set(whole.market.frame) else found
+    return found
+
+
+def _set_up(arguments: Namespace) -> Run | Batch:
     from epfcore.runs.audit import create_audit
     from epfcore.runs.batch import create_batch
     from epfcore.runs.create import create_run
@@ -104,7 +117,7 @@ def _set_up(arguments: Namespace) -> Run | Batch:
         name = f"{arguments.files[0].stem}: each {arguments.each}"
         job = create_batch(arguments.out, _each(arguments, plan, notes), recipes, plan, name)
     else:
-        market = _market(read(arguments.files, read_options(arguments)), arguments, plan, notes)
+        market = _market(_read(arguments), arguments, plan, notes)
         job = (create_audit if arguments.audit else create_run)(arguments.out, market, recipes, plan)
     say(*dict.fromkeys(notes))
     return job

@@ -8,11 +8,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
+from epfcore.charts.risk import odds_sentence
 from epfcore.desk.issuing import Edition
 from epfcore.desk.live import Live, Record
 from epfcore.desk.reasons import Why, reasons_for
 from epfcore.errors import SpotlensError
 from epfcore.progress import Progress, silent
+from epfcore.runs.risk import Asked, Risk, risk_of
 from epfcore.runs.run import Run
 
 FORMAT = 1
@@ -28,6 +32,7 @@ def best_model(run: Run, among: Sequence[str]) -> str:
 class Bulletin:
     edition: Edition
     progress: Progress = silent
+    asked: Asked = field(default_factory=Asked)
     _reasons: dict[str, list[Why]] = field(default_factory=dict)
     _unexplained: list[str] = field(default_factory=list)
 
@@ -53,6 +58,12 @@ class Bulletin:
                 self._unexplained.append(f"{model}'s forecast could not be explained. {error}")
         return self._reasons[model]
 
+    def risk(self, model: str) -> Risk:
+        return risk_of(self.edition.forecasts[model], self.asked)
+
+    def odds(self, model: str) -> str:
+        return odds_sentence(self.edition.market, self.risk(model).found, self.risk(model).above)
+
     def warnings(self, *models: str) -> list[str]:
         """About the data, the record, and the forecasts of `models` or else of all."""
         found = [*self.edition.news, *self.record.warnings]
@@ -63,12 +74,18 @@ class Bulletin:
 
     def _forecast(self, model: str) -> dict[str, Any]:
         issue, live = self.edition.issues[model], self.live[model]
-        rows = zip(issue.time, *issue.values.values(), strict=True)
+        risk = self.risk(model)
+        further = risk.found.intervals.drop(columns=["time", "origin", "actual", *issue.values]).round(4)
+        values = issue.values | further.to_dict("list")
+        rows = zip(issue.time, *values.values(), strict=True)
         return {
             "model": model,
             "issued": issue.issued.isoformat(timespec="seconds"),
             "origin": issue.time[0],
-            "intervals": [dict(zip(["time", *issue.values], row, strict=True)) for row in rows],
+            "intervals": [dict(zip(["time", *values], row, strict=True)) for row in rows],
+            "above": risk.above,
+            "blocks": _by_day(risk.found.blocks.drop(columns="actual")),
+            "odds": _by_day(risk.found.days.drop(columns=["lowest", "highest"])),
             "reasons": [_reason(why) for why in self.reasons(model)],
             "changes": [change.model_dump(mode="json") for change in issue.changes],
             "stood_in": list(self.edition.forecasts[model].stood_in),
@@ -92,6 +109,11 @@ class Bulletin:
             "forecasts": [self._forecast(model) for model in models],
         }
         return json.dumps(whole | {"warnings": self.warnings()}, indent=2, allow_nan=False) + "\n"
+
+
+def _by_day(table: pd.DataFrame) -> list[dict[str, Any]]:
+    days = [f"{day:%Y-%m-%d}" for day in table["day"]]
+    return table.drop(columns="origin").assign(day=days).round(4).to_dict("records")
 
 
 def _scores(live: Live) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import pandas as pd
 from epfcore.checks.limits import limit_note
 from epfcore.evaluate.later import Mornings
 from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.risk.assessment import Assessment
 from epfcore.evaluate.rolling import Fits, begin, roll
 from epfcore.market import Market, Timeline
 from epfcore.models.base import Fit, Tables
@@ -32,6 +33,8 @@ class Backtest:
     notes: list[str]
     tables: Tables
     fits: Fits
+    blocks: pd.DataFrame
+    """day, origin, block, actual, forecast and the quantiles. Empty unless whole days are forecast."""
 
 
 def backtest(market: Market, recipe: Recipe, plan: Plan, progress: Progress = silent) -> Backtest:
@@ -44,25 +47,27 @@ def backtest(market: Market, recipe: Recipe, plan: Plan, progress: Progress = si
     to_the_end = schedule.end == line.next_origin and not plan.as_published
     last = schedule.end if to_the_end else range(schedule.test, schedule.end, schedule.stride)[-1]
     fits = roll(fits, line, last, progress)
-    rows = np.flatnonzero((fits.origins >= schedule.test) & (fits.origins < schedule.end))
-    forecasts, parts = _tested(fits, line, rows)
+    rows, wanted = fits.tested, plan.wanted(market)
+    days = [fits.assess(line, rows, wanted, day + 1) for day in range(line.horizon.days)]
+    forecasts, parts = _tested(fits, line, days)
+    blocks = Assessment.join(days).blocks
+    blocks = blocks[blocks["day"].isin(forecasts["time"].dt.tz_localize(None).dt.normalize())]
     tables = gather_tables(fits.fits[-1][1])
     bounded = limit_note(fits.limits(line, fits.origins[rows]), market.unit, plan.floor, plan.cap)
     notes = [*fits.notes, *filter(None, [bounded])]
     if fits.later:
         notes += Mornings.of(fits, line, fits.origins[rows[:: -(-len(rows) // 50)]]).notes()
     seconds = time.perf_counter() - started
-    return Backtest(forecasts, parts, seconds, notes, tables, fits)
+    return Backtest(forecasts, parts, seconds, notes, tables, fits, blocks.reset_index(drop=True))
 
 
-def _tested(fits: Fits, line: Timeline, rows: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The forecasts from `rows` that fall in the test period, and their parts, origin by origin."""
-    forecasts, parts = [], []
-    for day in range(line.horizon.days):
-        table = fits.table(line, rows, day + 1)
+def _tested(fits: Fits, line: Timeline, days: list[Assessment]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts of `days` ahead that fall in the test period, and their parts, origin by origin."""
+    forecasts, parts, rows = [], [], fits.tested
+    for day, found in enumerate(days):
         row, lead, real = line.intervals(fits.origins[rows] + day * line.width)
         inside = (line.place[real] < fits.schedule.end) & (line.times[real] <= line.market.priced.index[-1])
-        forecasts.append(table[inside])
+        forecasts.append(found.forecasts[inside])
         parts.append(_parts(fits, rows[row][inside], day, lead[inside]))
     joined = pd.concat(forecasts, ignore_index=True).sort_values("origin", kind="stable")
     beside = pd.concat(parts, ignore_index=True).loc[joined.index]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -81,7 +82,10 @@ _SCORES: dict[str, Callable[[np.ndarray, np.ndarray], float]] = {
 
 def model_names(forecasts: pd.DataFrame) -> list[str]:
     """The models in a table of forecasts."""
-    bounds = {f"{column}_{level}" for column in forecasts for level in LEVELS}
+    quantiles = (
+        re.fullmatch(r"(.+)_q[\d.]+", str(name)) for name in forecasts if f"{name}_q05" not in forecasts
+    )
+    bounds = {found[0] for found in quantiles if found and found[1] in forecasts}
     return [name for name in forecasts if name not in {"time", "origin", "actual"} | bounds]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
@@ -11,6 +12,9 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator, mod
 
 from epfcore.checks.limits import Limit
 from epfcore.errors import SpotlensError
+from epfcore.evaluate.intervals import checked_levels, named_levels
+from epfcore.evaluate.risk.assessment import Wanted
+from epfcore.evaluate.risk.blocks import Peak
 from epfcore.market import Horizon, Market
 
 _TEST_SHARE = 0.2
@@ -34,6 +38,10 @@ class Plan(BaseModel):
     floor: Limit = "auto"
     cap: Limit = "auto"
     """What bounds forecasts and ranges: a price, "none", or "auto" for one that the price keeps hitting."""
+    quantiles: tuple[float, ...] = ()
+    """Beyond those that every forecast has."""
+    peak: str | None = None
+    """The peak block's hours, such as "8-20". By default the market's convention."""
 
     @model_validator(mode="before")
     @classmethod
@@ -56,6 +64,16 @@ class Plan(BaseModel):
     def _readable_horizon(cls, value: object) -> str | None:
         return None if value is None else str(Horizon.parse(str(value)))
 
+    @field_validator("quantiles", mode="before")
+    @classmethod
+    def _shares(cls, value: Iterable[float | str] | None) -> tuple[float, ...]:
+        return checked_levels(() if value is None else value)
+
+    @field_validator("peak")
+    @classmethod
+    def _readable_peak(cls, value: str | None) -> str | None:
+        return None if value is None else str(Peak.parse(value))
+
     @field_validator("seed", "refit_days")
     @classmethod
     def _not_negative(cls, value: int | None) -> int | None:
@@ -67,6 +85,11 @@ class Plan(BaseModel):
 
     def horizon_for(self, market: Market) -> Horizon:
         return Horizon.parse(self.horizon) if self.horizon else Horizon.default(market.step)
+
+    def wanted(self, market: Market) -> Wanted:
+        """What a backtest gives beside its forecasts. Only whole days have blocks."""
+        peak = Peak.of(market, self.peak) if self.horizon_for(market).day_ahead else None
+        return Wanted(named_levels(self.quantiles), peak, seed=self.seed)
 
     def resolved(self, market: Market) -> Plan:
         """The plan with its defaults filled in for this market."""

@@ -12,8 +12,10 @@ import pandas as pd
 
 from epfcore.checks.limits import Limits, limits_at
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.intervals import LEVELS, quantiles
+from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.risk.assessment import Assessment, Wanted, assess
+from epfcore.evaluate.risk.distribution import Record
 from epfcore.evaluate.schedule import Schedule
 from epfcore.features.calendar import lead_block
 from epfcore.features.fundamentals import guess_roles
@@ -77,29 +79,37 @@ class Fits:
         """The floor and the cap of the forecasts from `origins`."""
         return limits_at(line.price, origins, line.market.step, self.plan.floor, self.plan.cap)
 
-    def table(self, line: Timeline, rows: np.ndarray, day: int = 1) -> pd.DataFrame:
-        """The forecasts of some of the rows made, with their quantiles, one line for each real interval.
+    @property
+    def tested(self) -> np.ndarray:
+        """The rows of the test period."""
+        return np.flatnonzero((self.origins >= self.schedule.test) & (self.origins < self.schedule.end))
 
-        Each `day` ahead has ranges from its own errors, once those are known.
-        """
-        made, step, stride = self.made, line.market.step, self.schedule.stride
+    def assess(
+        self,
+        line: Timeline,
+        rows: np.ndarray,
+        wanted: Wanted,
+        day: int = 1,
+        issued: pd.DataFrame | None = None,
+    ) -> Assessment:
+        """Some of the rows made, on one `day` ahead. Each day has ranges from its own errors, once known."""
+        made, per_day, stride = self.made, line.market.step.per_day, self.schedule.stride
         made = made[made <= rows.max()]
-        origins = self.origins[made]
-        limits = self.limits(line, origins)
-        forecast, skip = limits.clip(self.days()[made, day - 1]), (day - 1) * line.width
-        per_day = max(1, step.per_day // stride)
-        slot = (line.clock[origins] % step.per_day) * per_day // step.per_day
-        delay = -(-(skip + line.width) // stride)
-        bands = quantiles(forecast, line.actual(origins + skip), delay, per_day, slot, limits)
-        row, lead, real = line.intervals(self.origins[rows] + skip)
-        times, place = line.times[real], np.searchsorted(made, rows)[row]
-        columns = {
-            "time": times,
-            "origin": line.times[line.first_intervals(self.origins[rows])[row]],
-            "actual": line.market.price.reindex(times).to_numpy(),
-            "forecast": forecast[place, lead],
-        }
-        return pd.DataFrame(columns | dict(zip(LEVELS, bands[place, lead].T, strict=True)))
+        origins, skip = self.origins[made], (day - 1) * line.width
+        limits, origins_a_day = self.limits(line, origins), max(1, per_day // stride)
+        record = Record(
+            limits.clip(self.days()[made, day - 1]),
+            line.actual(origins + skip),
+            delay=-(-(skip + line.width) // stride),
+            per_day=origins_a_day,
+            slot=(line.clock[origins] % per_day) * origins_a_day // per_day,
+            limits=limits,
+        )
+        return assess(line, origins, skip, record, np.searchsorted(made, rows), wanted, issued)
+
+    def table(self, line: Timeline, rows: np.ndarray, day: int = 1) -> pd.DataFrame:
+        """time, origin, actual, forecast and the usual quantiles, one line for each real interval."""
+        return self.assess(line, rows, Wanted(LEVELS), day).forecasts
 
 
 def begin(line: Timeline, recipe: Recipe, plan: Plan, progress: Progress) -> Fits:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from epfcore.charts.outlook import fan_panel
+from epfcore.charts.risk import blocks_panel
 from epfcore.charts.style import model_colours
 from epfcore.desk import clock
 from epfcore.desk.bulletin import Bulletin
@@ -60,7 +61,7 @@ def brief_bytes(bulletin: Bulletin) -> bytes:
     numbers, row = _numbers(issue.table(market), market.step)
     half, reasons = -(-len(numbers) // 2), bulletin.reasons(model)
     changes = sorted(issue.changes, key=lambda change: -abs(change.after - change.before))[:_MOST_DAYS]
-    warnings = bulletin.warnings(model)
+    warnings, risk = bulletin.warnings(model), bulletin.risk(model)
     return render(
         "brief.html",
         [fan],
@@ -68,6 +69,8 @@ def brief_bytes(bulletin: Bulletin) -> bytes:
         run=edition.run,
         issued=clock.words(market, issue.issued),
         fan=fan,
+        blocks=blocks_panel(market, risk.found, risk.peak) if risk.peak else None,
+        odds=bulletin.odds(model),
         warnings=warnings[:_MOST_WARNINGS],
         unsaid=len(warnings[_MOST_WARNINGS:]),
         reasons=[why.sentence for why in reasons[:_MOST_DAYS]],

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from epfcore.charts import forecasts, intervals, members, scores, significance, story
+from epfcore.charts import forecasts, intervals, members, risk, scores, significance, story
 from epfcore.charts.audit import audit_panels
 from epfcore.charts.battery import battery_panels
 from epfcore.charts.breakdown import breakdown_panels
@@ -28,6 +28,7 @@ from epfcore.progress import Progress, silent, within
 from epfcore.report.facts import data_panels, settings_panels
 from epfcore.report.summary import Point, summary
 from epfcore.report.tomorrow import tomorrow_panels
+from epfcore.runs.risk import Asked, tested_risk
 from epfcore.runs.run import Run
 from epfcore.runs.scores import comparison_of
 
@@ -94,6 +95,11 @@ class _Subject:
             *intervals.evenness_panels(self.comparison, self.model),
         ]
 
+    def risk(self) -> list[Panel]:
+        market, found = self.run.market, tested_risk(self.replay, Asked())
+        blocks = [risk.blocks_record_panel(market, found.found, found.peak)] if found.peak else []
+        return [*blocks, *risk.odds_record_panels(market, found.found, found.above)]
+
     def errors(self) -> list[Panel]:
         return breakdown_panels(self.comparison, self.shown)
 
@@ -127,6 +133,7 @@ _RESULTS: _Builders = {
     "scores": ("Scores", _Subject.scores),
     "significance": ("Is the difference real?", _Subject.significance),
     "intervals": ("Prediction intervals", _Subject.intervals),
+    "risk": ("Blocks and odds", _Subject.risk),
     "errors": ("Where the errors fall", _Subject.errors),
     "battery": ("Value to a battery", _Subject.battery),
 }

@@ -26,12 +26,17 @@ def run_files(run: Run) -> dict[str, bytes]:
     paths = [run.data_file, *filter(Path.exists, [run.latest_file, prices_file(run)]), *issue_files(run)]
     for model in run.models:
         paths += [run.model_folder(model) / name for name in ("result.json", *run.result(model).files)]
-    return {
-        "run.json": run.settings.encode(),
-        "status.json": _status(run, run.failures).encode(),
-        "forecasts.csv": csv_text(run.forecasts).encode(),
-        "metrics.csv": csv_text(run.marked_metrics).encode(),
-    } | {path.relative_to(run.folder).as_posix(): path.read_bytes() for path in paths}
+    blocks = {} if run.blocks is None else {"blocks.csv": csv_text(run.blocks).encode()}
+    return (
+        blocks
+        | {
+            "run.json": run.settings.encode(),
+            "status.json": _status(run, run.failures).encode(),
+            "forecasts.csv": csv_text(run.forecasts).encode(),
+            "metrics.csv": csv_text(run.marked_metrics).encode(),
+        }
+        | {path.relative_to(run.folder).as_posix(): path.read_bytes() for path in paths}
+    )
 
 
 def _status(run: Run, failures: dict[str, str]) -> Status:

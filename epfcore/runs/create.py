@@ -21,8 +21,8 @@ from epfcore.runs.status import read_status
 from epfcore.runs.tables import fingerprint, market_bytes
 from epfcore.runs.versions import versions
 
-BY_DAY = "metrics_by_day.csv"
-OWN_NAMES = ("run.json", "status.json", "forecasts.csv", "metrics.csv", BY_DAY, "models", "latest")
+BY_DAY, BLOCKS = "metrics_by_day.csv", "blocks.csv"
+OWN_NAMES = ("run.json", "status.json", "forecasts.csv", "metrics.csv", BY_DAY, BLOCKS, "models", "latest")
 _DIGESTED = re.compile(r".+-[0-9a-f]{12}")
 
 
@@ -133,6 +133,10 @@ def publish(run: Run) -> None:
         write_file(run.folder / BY_DAY, csv_text(fresh.metrics_by_day).encode())
     elif stored.plan.horizon_for(fresh.market).days > 1:
         remove(run.folder / BY_DAY)
+    if fresh.blocks is not None:
+        write_file(run.folder / BLOCKS, csv_text(fresh.blocks).encode())
+    elif replacing and stored.plan.horizon_for(fresh.market).day_ahead:
+        remove(run.folder / BLOCKS)
     _sweep(run)
 
 

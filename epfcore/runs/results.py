@@ -11,6 +11,7 @@ import pandas as pd
 
 from epfcore.digits import without_noise
 from epfcore.errors import SpotlensError
+from epfcore.evaluate.intervals import LEVELS
 from epfcore.progress import Progress, silent, within
 from epfcore.runs.files import Stored
 from epfcore.runs.fits import dumps
@@ -29,14 +30,16 @@ class Result(Stored, frozen=True):
     """Titles; the n-th is stored as table-n.parquet."""
     with_late: tuple[float | None, ...] = ()
     """The MAE of each day ahead, had the late drivers been known. Empty unless the model reads one."""
+    blocks: bool = False
 
     def encode(self) -> bytes:
-        return self.model_dump_json(indent=2, exclude=None if self.with_late else {"with_late"}).encode()
+        unset = {name for name in ("with_late", "blocks") if not getattr(self, name)}
+        return self.model_dump_json(indent=2, exclude=unset).encode()
 
     @property
     def files(self) -> list[str]:
         tables = [f"table-{number}.parquet" for number in range(len(self.tables))]
-        return ["forecasts.parquet", "parts.parquet", *tables]
+        return ["forecasts.parquet", "parts.parquet", *tables, *["blocks.parquet"] * self.blocks]
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,18 @@ def compute(market: Market, recipe: Recipe, plan: Plan, progress: Progress = sil
         done = backtest(market, recipe, plan, within(progress, 0, share))
         late = with_late_drivers(market, recipe, done, within(progress, share, 1))
         result = Result(
-            seconds=done.seconds, notes=list(done.notes), tables=list(done.tables), with_late=late
+            seconds=done.seconds,
+            notes=list(done.notes),
+            tables=list(done.tables),
+            with_late=late,
+            blocks=not done.blocks.empty,
         )
-        frames = [done.forecasts, done.parts, *map(_with_labels, done.tables.values())]
+        frames = [
+            done.forecasts,
+            done.parts,
+            *map(_with_labels, done.tables.values()),
+            *[done.blocks] * result.blocks,
+        ]
         files = dict(zip(result.files, map(table_bytes, frames), strict=True))
         return Outcome(files | {"result.json": result.encode()}, dumps(done.fits))
     except SpotlensError as error:
@@ -79,14 +91,17 @@ def compute(market: Market, recipe: Recipe, plan: Plan, progress: Progress = sil
 
 
 def joined(forecasts: dict[str, pd.DataFrame], with_origin: bool) -> pd.DataFrame:
-    """Several models' forecasts of the same intervals, side by side as in forecasts.csv."""
+    """Several models' forecasts of the same intervals, or blocks, side by side as in forecasts.csv."""
     first = next(iter(forecasts.values()))
-    shared = ["time", *["origin"] * with_origin, *["actual"] * ("actual" in first)]
-    columns = {name: first[name].array for name in shared}
+    shared = ["time", "day", *["origin"] * with_origin, "block", "actual"]
+    columns, further = {name: first[name].array for name in shared if name in first}, {}
     for model, frame in forecasts.items():
         columns[model] = frame["forecast"].array
-        columns |= {f"{model}_{name}": frame[name].array for name in frame if name.startswith("q")}
-    return pd.DataFrame(columns)
+        for name in (name for name in frame if name.startswith("q")):
+            (columns if name in LEVELS else further)[f"{model}_{name}"] = frame[name].array
+    if "day" in first:
+        columns["day"] = first["day"].dt.date.array
+    return pd.DataFrame(columns | further)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

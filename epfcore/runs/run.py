@@ -120,6 +120,16 @@ class Run:
         with reading(self.folder / "models"):
             return joined(tables, with_origin=(self._horizon.steps or self._horizon.days) > 1)
 
+    @cached_property
+    def blocks(self) -> pd.DataFrame | None:
+        """The table in blocks.csv; None unless whole days are forecast, and every model has its blocks."""
+        if not self.models or not all(self.result(model).blocks for model in self.models):
+            return None
+        tables = {name: read_table(self.require(name) / "blocks.parquet") for name in self.models}
+        with reading(self.folder / "models"):
+            table = joined(tables, with_origin=self._horizon.days > 1)
+        return table[[*table.columns.drop("origin"), "origin"]] if "origin" in table else table
+
     @property
     def _horizon(self) -> Horizon:
         return Horizon.parse(self.plan.horizon or "day-ahead")

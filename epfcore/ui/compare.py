@@ -21,6 +21,7 @@ from epfcore.evaluate.comparison import Comparison
 from epfcore.runs import Run
 from epfcore.runs.results import csv_text
 from epfcore.runs.scores import comparison_of
+from epfcore.ui.risk import risk_record_view
 from epfcore.ui.scope import pick_day_ahead, pick_models, pick_one, pick_span, pick_view
 from epfcore.ui.show import heading, plain, show
 
@@ -107,6 +108,7 @@ VIEWS: dict[str, Callable[[Run, Comparison], None]] = {
     "Forecasts": _forecasts,
     "Is it real?": _significance,
     "Intervals": _intervals,
+    "Blocks and odds": risk_record_view,
     "Where it errs": _breakdown,
     "Battery": _battery,
 }

@@ -91,15 +91,16 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
 
 
 def forecast_view(run: Run, model: str, market: Market, forecast: Forecast) -> None:
-    """The fan chart, its numbers, and why."""
+    """Blocks, the fan chart, odds, the numbers, and why."""
     from epfcore.charts.models import table_panels
+    from epfcore.ui.risk import risk_view
     from epfcore.ui.why import why_view
 
     issue, unrecorded = issue_forecast(run, model, market, forecast)
     table, step = joined({model: issue.table(market)}, with_origin=False), market.step
     keep_forecast(run, table, forecast.notes)
     warn([*forecast.warnings, *unrecorded])
-    show(fan_panel(market, table, model, model_colours(run.models)[model]))
+    risk_view(run, model, market, forecast, fan_panel(market, table, model, model_colours(run.models)[model]))
     if forecast.limits:
         st.info(plain(forecast.limits))
     if issue.changes:

@@ -36,6 +36,9 @@ class Distribution:
     read_at: np.ndarray
     """The share of the draws that lies below each of the watched levels."""
 
+    def __getitem__(self, origin: int) -> Distribution:
+        return Distribution(self.prices[[origin]], self.read_at)
+
     def _places(self, levels: np.ndarray) -> np.ndarray:
         shares = np.interp(levels, [0, *_WATCHED, 1], [0, *self.read_at, 1])
         return np.clip(shares * self.prices.shape[2] - 0.5, 0, self.prices.shape[2] - 1)
@@ -47,6 +50,17 @@ class Distribution:
             np.take_along_axis(self.prices, end(places).astype(int), 2) for end in (np.floor, np.ceil)
         )
         return low + places % 1 * (high - low)
+
+    def through(self, leads: np.ndarray, levels: np.ndarray, quantiles: np.ndarray) -> Distribution:
+        """One origin's, stretched so that at each of `leads` it has the given (leads, levels) `quantiles`."""
+        prices = self.prices.copy()
+        for lead, own, wanted in zip(leads, self.quantiles(levels)[0, leads], quantiles, strict=True):
+            if not np.allclose(own, wanted, rtol=1e-5):
+                drawn, gain = self.prices[0, lead], np.ptp(wanted) / (np.ptp(own) or 1.0)
+                prices[0, lead] = np.interp(drawn, own, wanted) + gain * (
+                    drawn - np.clip(drawn, own[0], own[-1])
+                )
+        return Distribution(prices, self.read_at)
 
     def chance_below(self, price: float | np.ndarray, or_at: bool = False) -> np.ndarray:
         """(origins, leads), for one price or for one of each."""
@@ -68,6 +82,9 @@ class Record:
     slot: np.ndarray | None = None
     """Each origin's step of the day."""
     limits: Limits | None = None
+
+    def bounded(self, prices: np.ndarray, rows: slice | np.ndarray) -> np.ndarray:
+        return prices if self.limits is None else self.limits[rows].clip(prices)
 
     @property
     def worth(self) -> float:
@@ -120,8 +137,6 @@ def distributions(record: Record) -> Iterator[tuple[slice, Distribution]]:
         past = slice(max(0, seen - MEMORY_DAYS * per_day), seen)
         prices = possible_prices(cases[rows], cases[past], actual[past], record.worth, draws)
         odds = _WATCHED / (1 - _WATCHED) * np.exp(shift)
-        found = Distribution(
-            record.limits[rows].clip(prices) if record.limits else prices, np.sort(odds / (1 + odds))
-        )
+        found = Distribution(record.bounded(prices, rows), np.sort(odds / (1 + odds)))
         watched[rows] = found.quantiles(_WATCHED)
         yield rows, found

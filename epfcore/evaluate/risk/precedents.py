@@ -57,7 +57,7 @@ def _nearest(past: np.ndarray, now: np.ndarray, share: float, least: int, count:
     Toward either end the window narrows, to `least`, so that it stays centred.
     """
     order = np.argsort(past, kind="stable")
-    place = sum(np.searchsorted(past[order], now, side) for side in ("left", "right")) / 2
+    place = (np.searchsorted(past[order], now, "left") + np.searchsorted(past[order], now, "right")) / 2
     size = np.clip(2 * np.minimum(place, len(past) - place), least, max(share * len(past), least))
     size = np.minimum(size, len(past))[..., None]
     start = np.clip(place[..., None] - size / 2, 0, len(past) - size)
