@@ -15,7 +15,7 @@ from epfcore.market.imagined import Imagined
 from epfcore.progress import Progress, silent
 
 _CHUNK_VALUES = 3_000_000
-_MOSTLY = 0.5
+MOSTLY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,21 +54,23 @@ class Mornings:
         by_days: dict[tuple[int, ...], list[str]] = {}
         market = self.line.market
         for column, found in self.drivers.items():
-            days = np.flatnonzero(found.usual.mean(axis=(0, 2)) > _MOSTLY) + 1
+            days = np.flatnonzero(found.usual.mean(axis=(0, 2)) > MOSTLY) + 1
+            days = days[days > 1]
             name = market.zone_of.get(column) or market.label(column)
-            if column in self.line.known_ahead and days.size:
+            if days.size:
                 by_days.setdefault(tuple(days.tolist()), []).append(name)
         for chosen, names in by_days.items():
             yield (
                 f"On {_days_in_words(chosen)}, usual values stand in for {', '.join(dict.fromkeys(names))}, "
-                f"for want of a forecast made that early. They are those of the last {WEEKS} weeks."
+                f"since nothing more is known that early. They are those of the last {WEEKS} weeks."
             )
 
 
 def _days_in_words(days: tuple[int, ...]) -> str:
     if len(days) > 2 and days[-1] - days[0] == len(days) - 1:
         return f"days {days[0]} to {days[-1]}"
-    return f"day{'s' * (len(days) > 1)} " + ", ".join(map(str, days))
+    *others, last = map(str, days)
+    return f"days {', '.join(others)} and {last}" if others else f"day {last}"
 
 
 def _unfold_days(fits: Fits, line: Timeline, rows: np.ndarray, into: dict[str, np.ndarray]) -> None:

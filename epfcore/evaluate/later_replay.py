@@ -10,7 +10,7 @@ import pandas as pd
 
 from epfcore.checks.limits import Limits
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.later import Mornings
+from epfcore.evaluate.later import MOSTLY, Mornings
 from epfcore.evaluate.replay import Replay
 from epfcore.evaluate.rolling import Fits, inputs_of
 from epfcore.features.inputs import Inputs
@@ -106,17 +106,17 @@ class LaterDay(Replay):
         return self._bounds
 
     def _caveat(self) -> str:
-        drivers, market = self.mornings.drivers, self.market
-        ahead = [column for column in drivers if column in self.line.known_ahead]
-        usual = [column for column in ahead if drivers[column].usual[0, self.day - 1].mean() > 0.5]
-        said = (
-            f"This is day {self.day} of its forecast, so the prices of the days before it are forecasts too."
-        )
-        for columns, fate in (
-            ([column for column in ahead if column not in usual], "That morning's forecast, drawn towards "
-             "the usual values by as much as such forecasts have lately overshot, stands for"),
-            (usual, "Usual values stand in for"),
-        ):  # fmt: skip
-            names = dict.fromkeys(market.zone_of.get(column) or market.label(column) for column in columns)
-            said += f" {fate} {', '.join(names)}." * bool(names)
-        return said
+        names: dict[bool, dict[str, None]] = {False: {}, True: {}}
+        for column, found in self.mornings.drivers.items():
+            name = self.market.zone_of.get(column) or self.market.label(column)
+            names[bool(found.usual[0, self.day - 1].mean() > MOSTLY)][name] = None
+        foreseen, usual = (", ".join(names[key]) for key in (False, True))
+        sentences = [
+            f"On day {self.day} of a forecast, the prices of the days just before are forecasts too."
+        ]
+        if foreseen:
+            sentences.append(
+                f"For {foreseen}, it has that morning's forecast, drawn towards the usual values by as much "
+                "as such forecasts have lately overshot."
+            )
+        return " ".join(sentences + [f"Usual values stand in for {usual}."] * bool(usual))

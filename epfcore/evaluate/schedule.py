@@ -40,7 +40,7 @@ class Schedule:
         later = line.wall >= pd.Timestamp(plan.test_to) + pd.Timedelta(days=1)
         end = min(int(np.argmax(later)) if later.any() else len(later), line.next_origin)
         known, least = test - int(line.place[0]), least_history(line, recipe)
-        spare = _LEAST_CALIBRATION * unit + width - unit
+        spare = _LEAST_CALIBRATION * unit + line.horizon.days * width - unit
         if known < least + spare:
             raise SpotlensError(
                 f"{recipe.name} needs {step.span(least + spare)} of prices before the test period, and there "

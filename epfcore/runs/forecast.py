@@ -76,10 +76,10 @@ class Forecast:
 
 def vet(run: Run, market: Market, insist: bool = False, missed: int = 0) -> Vetted:
     times = next_times(market, run.plan.horizon_for(market))
-    if missed:
-        times = pd.date_range(
-            times[0], periods=len(times) + missed * market.step.per_day, freq=market.step.freq
-        )
+    if missed:  # by dates, since a day may have 23 or 25 hours
+        days = missed + len(set(times.date))
+        times = pd.date_range(times[0], periods=(days + 1) * market.step.per_day, freq=market.step.freq)
+        times = times[pd.factorize(times.date)[0] < days]
     return Vetted.of(market, times, run.market, insist)
 
 

@@ -11,8 +11,9 @@ from epfcore.checks.timing import timing_hints
 from epfcore.runs.scores import comparison_of
 from tests.markets import toy_market
 
-WHOLE = toy_market(periods=24 * 42).without(["noise_forecast", "flow"])
+WHOLE = toy_market(periods=24 * 42, start="2024-09-14").without(["noise_forecast", "flow"])
 MORNING = replace(WHOLE, frame=WHOLE.frame.assign(price=WHOLE.price.iloc[:-24]))
+"""The last of its next three days has 25 hours."""
 
 
 @pytest.fixture(autouse=True)
@@ -34,10 +35,10 @@ def test_a_run_of_days_with_a_late_driver_scores_forecasts_and_explains(tmp_path
     assert list(pd.read_csv(run.folder / "forecasts.csv"))[:3] == ["time", "origin", "actual"]
 
     table = epfcore.forecast(run, models=["ridge"]).set_index("time")
-    assert len(table) == 72
+    assert len(table) == 73
     assert np.isfinite(table).all(axis=None)
-    explained = epfcore.explain_forecast(run, "ridge", table.index[-6], by="driver")
-    assert explained["contribution"].sum() == pytest.approx(table["ridge"].iloc[-6], abs=1e-3)
+    explained = epfcore.explain_forecast(run, "ridge", table.index[-1], by="driver")
+    assert explained["contribution"].sum() == pytest.approx(table["ridge"].iloc[-1], abs=1e-3)
 
 
 def test_european_wind_that_is_known_ahead_gets_a_hint():
