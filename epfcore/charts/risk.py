@@ -107,17 +107,17 @@ def blocks_record_panel(market: Market, found: Assessment, peak: Peak) -> Panel:
 
 def _verdict(odds: Odds, noun: str) -> str:
     if np.isnan(odds.skill):
-        return f"It came in {'every' if odds.base_rate else 'no'} {noun}, so those chances cannot be scored."
+        return f"It {'always' if odds.base_rate else 'never'} came, so those chances cannot be scored."
     way = f"{percent(abs(odds.skill))} {'better' if odds.skill > 0 else 'worse'}"
     few = " So few cases prove little." * bool(odds.happened.sum() < _FEW_CASES)
     return (
-        f"It came in {counted(int(odds.happened.sum()), noun)} ({percent(odds.base_rate)}), and the chances "
+        f"It came {'on' if noun == 'day' else 'in'} {counted(int(odds.happened.sum()), noun)} ({percent(odds.base_rate)}), and the chances "
         f"scored {way} than always giving that rate (Brier score).{few}"
     )
 
 
 def _reliability(title: str, scored: dict[str, Odds]) -> Panel:
-    sentence = " ".join(_verdict(odds, noun) for noun, odds in scored.items())
+    sentence = " ".join(dict.fromkeys(_verdict(odds, noun) for noun, odds in scored.items()))
     if not (
         tables := {noun: odds.reliability() for noun, odds in scored.items() if not np.isnan(odds.skill)}
     ):
