@@ -90,6 +90,8 @@ def battery_panels(comparison: Comparison, battery: Battery, trading: Trading) -
     )
     gap += _one_good_day(profit, best, currency)
     planned = "once a day" if comparison.horizon.day_ahead else f"again every {comparison.step.noun}"
+    if comparison.horizon.days > 1:
+        planned += f", on the forecast made {comparison.span(comparison.ahead)} ahead"
     rules = (
         f"The battery plans {planned}, starts and ends each day empty, and is settled at the actual prices, "
         f"without fees or wear. On {best} it lost money on "

@@ -88,9 +88,8 @@ def spread_panel(comparison: Comparison, parts: list[Part]) -> Panel:
         lines.append((_label(part), part.mae, low, high, *scaled))
     names = [f"{score}{end}" for score in ("MAE", "MASE") for end in ("", ", 95% from", ", 95% to")]
     table, whole = pd.DataFrame(lines, columns=["Series", *names]), parts[0]
-    rule = (
-        "the day before, or the week before on Mondays" if comparison.horizon.day_ahead else "the last price"
-    )
+    day = "the last day known" if comparison.horizon.days > 1 else "the day before"
+    rule = f"{day}, or the week before on Mondays" if comparison.horizon.day_ahead else "the last price"
     sentence = (
         f"MASE is the error over that of repeating {rule}: {whole.name} has {percent(whole.mase)} of it."
     )

@@ -22,6 +22,8 @@ class Comparison:
     as_published: bool = False
     ahead: int = 1
     """Where each price is forecast several times: which step or day of the horizon `series` takes."""
+    day: int = 0
+    """The one day ahead that it was cut down to, if any."""
 
     @property
     def step(self) -> Step:
@@ -80,8 +82,8 @@ class Comparison:
     @property
     def reach(self) -> str:
         """How far ahead the scored forecasts were made: "day-ahead", "1 to 12 months ahead"."""
-        if self.horizon.days > 1 and self.leads.nunique() == 1:
-            return f"{self.span(self.leads.iloc[0])} ahead"
+        if self.day:
+            return f"{self.span(self.day)} ahead"
         if self.overlap == 1 or self.horizon.day_ahead:
             return self.horizon.describe(self.step)
         count, unit = self.step.span().split()
@@ -115,7 +117,7 @@ class Comparison:
     def on_day(self, day: int) -> Comparison:
         """Of several days ahead, the forecasts of one."""
         chosen = self.forecasts[self.leads == day]
-        return replace(self, forecasts=chosen, horizon=Horizon(days=day), ahead=day)
+        return replace(self, forecasts=chosen, horizon=Horizon(days=day), ahead=day, day=day)
 
     def at(self, ahead: int) -> Comparison:
         return self if ahead == self.ahead else replace(self, ahead=ahead)

@@ -79,9 +79,8 @@ class Audit:
     def first_known(self) -> int:
         """The shortest lag at which an earlier error was always known when the forecast was made."""
         comparison = self.comparison
-        return -(
-            -(comparison.step.per_day if comparison.horizon.day_ahead else comparison.ahead) // self.spacing
-        )
+        steps = comparison.ahead * (comparison.step.per_day if comparison.horizon.day_ahead else 1)
+        return -(-steps // self.spacing)
 
     @cached_property
     def memory(self) -> tuple[pd.DataFrame, audit.Finding]:

@@ -26,10 +26,12 @@ def _periods(step: Step) -> dict[str, int]:
 def _day_ahead(comparison: Comparison, known: pd.Series, period: int | None) -> np.ndarray:
     """`known` is by the local clock."""
     times, step = clock(comparison.rows["time"]), pd.Timedelta(minutes=comparison.step.minutes)
+    days = comparison.leads[comparison.rows.index].to_numpy()
     if period is None:
-        back = pd.to_timedelta(np.where(times.weekday == 0, 7, 1), "D")
+        back = pd.to_timedelta(np.where(times.weekday == 0, -(-days // 7) * 7, days), "D")
     else:
-        back = ((times - times.normalize()) // step // period + 1) * period * step
+        ahead = (times - times.normalize()) // step + (days - 1) * comparison.step.per_day
+        back = (ahead // period + 1) * period * step
     return known.groupby(level=0).mean().reindex(times - back).to_numpy()
 
 

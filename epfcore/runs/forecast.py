@@ -24,6 +24,7 @@ from epfcore.progress import Progress, silent, within
 from epfcore.runs.carrying import MissingDriversError, drivers_read, latest_fits, next_replay
 from epfcore.runs.filling import Filling, overdue
 from epfcore.runs.run import Run
+from epfcore.runs.scores import comparison_of
 
 STALE_DAYS = 2
 
@@ -130,10 +131,12 @@ def _limited(replay: Replay, choices: Choices) -> Replay:
 def _refit_cost(run: Run, bare: Replay) -> str:
     origins, model = bare.fits.origins[bare.fits.made][:-1], bare.fits.name
     error = np.nanmean(np.abs(bare.stored(origins) - bare.line.actual(origins)))
-    scored = (run.forecasts[model] - run.forecasts["actual"]).abs().mean()
+    days = comparison_of(run)
+    scored = (days.on_day(1) if days.horizon.days > 1 else days).board["MAE"][model]
     return (
         f"In a backtest of {count_of(len(origins), 'recent forecast')}, the refit missed by "
-        f"{amount(error, bare.market.unit)} on average. The run's score for {model} is {amount(scored)}."
+        f"{amount(error, bare.market.unit)} on average. The run's score for {model} is "
+        f"{amount(scored)}{', 1 day ahead' * (days.horizon.days > 1)}."
     )
 
 

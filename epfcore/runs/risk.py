@@ -56,22 +56,24 @@ class Risk:
 
 
 def _days(
-    replay: Replay, rows: np.ndarray, wanted: Wanted, issued: pd.DataFrame | None
+    replay: Replay, rows: np.ndarray, wanted: Wanted, issued: pd.DataFrame | None, only: int
 ) -> Iterator[Assessment]:
     line = replay.line
-    for day in range(line.horizon.days):
+    for day in [only - 1] if only else range(line.horizon.days):
         times = line.times[line.intervals(replay.fits.origins[rows] + day * line.width)[2]]
         own = None if issued is None else issued[issued["time"].isin(times)]
         yield replay.fits.assess(line, rows, wanted, day + 1, own)
 
 
-def _risk(replay: Replay, rows: np.ndarray, asked: Asked, issued: pd.DataFrame | None = None) -> Risk:
+def _risk(
+    replay: Replay, rows: np.ndarray, asked: Asked, issued: pd.DataFrame | None = None, day: int = 0
+) -> Risk:
     plan = replay.fits.plan
     quantiles = plan.quantiles if asked.quantiles is None else asked.quantiles
     plan = plan.model_copy(update={"quantiles": quantiles, "peak": asked.peak or plan.peak})
     above = usual_level(replay.market.price) if asked.above is None else asked.above
     wanted = replace(plan.wanted(replay.market), above=above, paths=asked.paths)
-    return Risk(Assessment.join(list(_days(replay, rows, wanted, issued))), above, wanted.peak)
+    return Risk(Assessment.join(list(_days(replay, rows, wanted, issued, day))), above, wanted.peak)
 
 
 @remembered
@@ -82,9 +84,9 @@ def risk_of(made: Forecast, asked: Asked, /) -> Risk:
 
 
 @remembered
-def tested_risk(replay: Replay, asked: Asked, /) -> Risk:
-    """That of every forecast of the test."""
-    return _risk(replay, replay.fits.tested, asked)
+def tested_risk(replay: Replay, asked: Asked, day: int = 0, /) -> Risk:
+    """That of every forecast of the test, or of those for one `day` ahead."""
+    return _risk(replay, replay.fits.tested, asked, day=day)
 
 
 def _blocks(made: Forecast, asked: Asked) -> pd.DataFrame:

@@ -64,7 +64,7 @@ def risk_record_view(run: Run, comparison: Comparison) -> None:
         model, asked = pick_one(comparison), _ask(run, run.market)
         replay = replay_of(run, model)
         with working("Replaying the test's scenarios"):
-            risk = tested_risk(replay, asked)
+            risk = tested_risk(replay, asked, comparison.day)
         if risk.peak:
             show(charts.blocks_record_panel(run.market, risk.found, risk.peak))
         show(*charts.odds_record_panels(run.market, risk.found, risk.above), key="odds")

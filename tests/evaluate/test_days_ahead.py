@@ -8,10 +8,12 @@ from epfcore.charts.days import day_panels
 from epfcore.charts.explain import why
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.what_if import what_if_panels
+from epfcore.charts.scores import leaderboard_panel
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.backtest import backtest
 from epfcore.evaluate.comparison import Comparison
 from epfcore.evaluate.days import scores_by_day
+from epfcore.evaluate.diagnosis import Audit
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay
@@ -133,6 +135,8 @@ def test_scores_go_by_day_ahead(made):
     third = rows[(rows["time"].dt.date - rows["origin"].dt.date) == pd.Timedelta(days=2)]
     scores = scores_by_day(comparison).set_index(["day", "model"])
     assert scores["MAE"][3, "ridge"] == pytest.approx((third["forecast"] - third["actual"]).abs().mean())
+    assert "forecast 3 days ahead" in leaderboard_panel(comparison.on_day(3)).sentence
+    assert Audit(comparison.at(3), "ridge").first_known == 72
     assert "on day 4" in day_panels(comparison)[0].sentence
 
 
