@@ -114,6 +114,6 @@ def estimate_seconds(market: Market, recipe: Recipe, plan: Plan) -> float:
     ]
     each = [LEARNERS[key] for key in recipe.learners] + [COMBINERS[recipe.combiner]]
     seconds = sum(part.cost[0] + part.cost[1] * years * size for part in once + each * pieces)
-    deepens = plan.effort == "full" and recipe.group != "recommended"
+    deepens = plan.effort == "full" and (recipe.group != "recommended" or plan.horizon_for(market).day_ahead)
     seconds *= 1 + _LATER_DAY * (plan.horizon_for(market).days - 1)
     return seconds * (_FULL_EFFORT if deepens else 1)

@@ -11,7 +11,7 @@ from epfcore.checks.limits import Limit, Limits
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.later import Mornings
 from epfcore.evaluate.rolling import Fits, inputs_of, roll
-from epfcore.features.inputs import Inputs
+from epfcore.features.inputs import Inputs, groups_read
 from epfcore.market import Horizon, Market, Timeline
 from epfcore.models.base import Fit, Tables
 from epfcore.models.explainable import Explainable
@@ -193,7 +193,7 @@ class Replay:
 
     def lacking(self) -> list[str]:
         """The drivers that this model needs for the next horizon, and the market does not have for it."""
-        used = {item.group for item in self.fits.fits[-1][1].uses}
+        used = groups_read(self.fits.fits[-1][1].uses)
         missing = missing_drivers(self.market, self.line.horizon)
         return [column for column in missing if self.market.label(column) in used]
 

@@ -128,7 +128,8 @@ def begin(line: Timeline, recipe: Recipe, plan: Plan, progress: Progress) -> Fit
         now, past, drivers, plan.seed, plan.effort, plan.refit_days, roles, lambda d: progress(0, d)
     )
     model = build(recipe, setup)
-    columns = tuple(driver.column for driver in drivers)
+    read = (*drivers, *(setup.region.drivers if setup.region else ()))
+    columns = tuple(dict.fromkeys(driver.column for driver in read))
     return Fits(recipe.name, plan, schedule, model, line.times[0], columns, tuple(notes))
 
 

@@ -33,6 +33,13 @@ class Input:
     """Whether it is a level or a difference of the series forecast, and so is scaled with it."""
     in_spike: float = field(default=np.inf, compare=False)
     """For a spread, the most multiples of it that a forecast may move while a spike lasts."""
+    mixes: tuple[str, ...] = field(default=(), compare=False)
+    """The labels of the drivers that it is drawn from, if its group is not the only one."""
+
+
+def groups_read(items: Iterable[Input]) -> set[str]:
+    """The groups of some inputs, and every driver that is mixed into them."""
+    return {name for item in items for name in (item.group, *item.mixes)}
 
 
 Blocks = dict[Input, np.ndarray]
@@ -70,6 +77,11 @@ class Inputs:
     def intervals(self, rows: np.ndarray, leads: np.ndarray) -> Inputs:
         """The chosen intervals, each as an origin of its own."""
         return self._map(lambda block: block[rows, np.minimum(leads, block.shape[1] - 1)][:, None])
+
+    def hourly(self, per_hour: int) -> Inputs:
+        """One lead for each hour of a day, at its middle. The inputs must be level within the hour."""
+        middles = self.blocks[self.lead_input][:, ::per_hour] + np.float32((per_hour - 1) / 2)
+        return self._map(lambda block: block[:, ::per_hour]).plus({self.lead_input: middles})
 
     def plus(self, blocks: Mapping[Input, np.ndarray]) -> Inputs:
         return Inputs({**self.blocks, **blocks}, self.lead_input)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from epfcore.features import lags
@@ -125,4 +127,22 @@ def _observed(driver: Driver, history: History, usual: np.ndarray, against_usual
     blocks[driver.input(f"move {when}" if when == "yesterday" else "latest move")] = by_origin(
         (now - before).mean(axis=1)
     )
+    return blocks
+
+
+def fuel_inputs(fuel: Driver, source: Source, history: History) -> Blocks:
+    """What the price's level would gain by following a fuel in proportion, since the prices last known.
+
+    The fuel's own level is left out: the past prices hold it already, and trees would read it as a date.
+    """
+    days = max(2, min(28, fuel.reach // history.width))
+    closes = fuel.take(history, np.arange(-days, 0) * history.width + history.width - 1)
+    level = np.median(lags.sample(source, history, history.step.seasons[-1]), axis=1)
+    blocks: Blocks = {}
+    for when, count in {"the day before": 1, "the last week": 7, "the last month": 27}.items():
+        before = np.maximum(closes[:, -count - 1 : -1].mean(axis=1), 0.01 * fuel.typical)
+        item = fuel.input(f"change on {when}, applied to {source.name.lower()}", unit=source.unit)
+        blocks[replace(item, measure="change")] = by_origin(
+            level * np.clip(closes[:, -1] / before - 1, -1, 1)
+        )
     return blocks

@@ -81,6 +81,11 @@ class Driver(Source):
     observed: bool = False
     """Whether a live forecast knows it only once it is past. As published, it is `ahead` all the same."""
 
+    @property
+    def drivers(self) -> tuple[Driver, ...]:
+        """The market's drivers that it is made of."""
+        return (self,)
+
     def take(self, history: History, offsets: np.ndarray) -> np.ndarray:
         return np.nan_to_num(history.take(self.column, offsets), nan=self.typical)
 

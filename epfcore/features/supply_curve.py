@@ -7,12 +7,13 @@ they are put together inside the fit, so that explanations credit the driver and
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from epfcore.features import lags
+from epfcore.features.calendar import lead_block
 from epfcore.features.inputs import Blocks, Input, Inputs, by_lead, by_origin
 from epfcore.features.sources import Driver, Source
 from epfcore.market import History
@@ -26,16 +27,26 @@ SLOPE = 0.7
 KNOTS = np.linspace(-3, 3, 13)
 """Where the curve is tabulated, in usual sizes of the drivers' push."""
 CLIP = 4
+MISSES = {"yesterday": 0.2, "over the last week": 0.4, "last evening": 0.3, "at the close, fading": 0.35}
+"""The ways in which the price has lately lain off the curve, and the share of each that lasts a day more."""
 
 
-def _hourly(days: np.ndarray) -> np.ndarray:
+def hourly(days: np.ndarray) -> np.ndarray:
     return lags.coarse(days.reshape(-1, days.shape[-1])).reshape(*days.shape[:-1], -1)
 
 
-def sensitivities(prices: np.ndarray, drivers: np.ndarray) -> np.ndarray:
+def _without_spikes(prices: np.ndarray) -> np.ndarray:
+    """Each origin's (days, intervals), held within `CLIP` mean deviations of their median."""
+    middle = np.median(prices, axis=(1, 2), keepdims=True)
+    limit = CLIP * np.abs(prices - middle).mean(axis=(1, 2), keepdims=True)
+    return np.clip(prices, middle - limit, middle + limit)
+
+
+def sensitivities(prices: np.ndarray, drivers: np.ndarray, robust: bool = False) -> np.ndarray:
     """Each origin's regression of day-on-day price changes on the drivers', with older days fading.
 
     From prices (origins, days, hours) and drivers (origins, drivers, days, hours) to (origins, drivers).
+    If `robust`, it is repeated with less weight on the changes that it missed by far.
     """
     count, kinds, days, hours = drivers.shape
     spread = drivers.std(axis=(2, 3)) + 1e-9
@@ -43,6 +54,12 @@ def sensitivities(prices: np.ndarray, drivers: np.ndarray) -> np.ndarray:
     weights = np.repeat(0.5 ** (np.arange(days - 1)[::-1] / HALF_LIFE), hours)
     gram = (moves * weights) @ moves.transpose(0, 2, 1) + SHRINKAGE * weights.sum() * np.eye(kinds)
     slopes = np.linalg.solve(gram, (moves * weights) @ np.diff(prices, axis=1).reshape(count, -1, 1))
+    for _ in range(2 * robust):
+        changes = np.diff(prices, axis=1).reshape(count, -1, 1)
+        errors = np.abs(changes.swapaxes(1, 2) - slopes.swapaxes(1, 2) @ moves)
+        trust = weights / np.maximum(errors / (2 * np.median(errors, axis=2, keepdims=True) + 1e-9), 1)
+        penalty = SHRINKAGE * trust.sum(axis=2, keepdims=True) * np.eye(kinds)
+        slopes = np.linalg.solve((moves * trust) @ moves.swapaxes(1, 2) + penalty, (moves * trust) @ changes)
     return np.where(spread > 1e-8, slopes[..., 0] / spread, 0.0)
 
 
@@ -65,6 +82,14 @@ def _read(curve: np.ndarray, at: np.ndarray) -> np.ndarray:
     return low + (place - np.floor(place)) * (high - low)
 
 
+def _misses(net: np.ndarray, push: np.ndarray, by_hour: np.ndarray) -> np.ndarray:
+    """The `MISSES` as (origins, hours, misses), from the last week's (origins, days, hours)."""
+    off, hours = net - _read(by_hour[:, None], push), net.shape[2]
+    evening = off[:, -1, -max(1, hours // 8) :].mean(axis=1, keepdims=True).repeat(hours, axis=1)
+    close = off[:, -1, -1:] * np.exp(-6 * np.arange(hours) / hours)
+    return np.stack([off[:, -1], np.median(off, axis=1), evening, close], axis=2)
+
+
 @dataclass(frozen=True)
 class SupplyCurve:
     """The inputs that describe it, for one interval at a time or for the `whole_day` at once."""
@@ -78,10 +103,11 @@ class SupplyCurve:
     overall: Input
     by_hour: Input
     size: Input
+    misses: Input | None = None
 
     @classmethod
     def of(
-        cls, source: Source, drivers: Sequence[Driver], now: History, whole_day: bool
+        cls, source: Source, drivers: Sequence[Driver], now: History, whole_day: bool, corrected: bool = False
     ) -> SupplyCurve | None:
         """None where it does not apply: it needs days, a week of them, and a driver that is known ahead."""
         ahead = [driver for driver in drivers if driver.ahead]
@@ -103,28 +129,39 @@ class SupplyCurve:
             source.input("supply curve of the last days"),
             source.input(f"supply curve of the last weeks, {when}"),
             source.input("usual size of the drivers' push", measure="other"),
+            source.input(f"recent gaps to the supply curve, {when}", measure="change") if corrected else None,
         )
 
     @property
     def uses(self) -> tuple[Input, ...]:
-        return (*self.pushes, self.usual, *self.nets, self.overall, self.by_hour, self.size)
+        misses = (self.misses,) if self.misses else ()
+        return (*self.pushes, self.usual, *self.nets, self.overall, self.by_hour, self.size, *misses)
+
+    def renamed(self, rename: Callable[[Input], Input]) -> SupplyCurve:
+        """With other names for the inputs that differ from interval to interval."""
+        pushes, nets = tuple(map(rename, self.pushes)), tuple(map(rename, self.nets))
+        usual, by_hour, misses = rename(self.usual), rename(self.by_hour), self.misses and rename(self.misses)
+        return replace(self, pushes=pushes, usual=usual, nets=nets, by_hour=by_hour, misses=misses)
 
     def inputs(self, source: Source, drivers: Sequence[Driver], history: History) -> Blocks:
         count, width = len(history), history.width
         days = min(DAYS, source.reach // width)
-        prices = source.recent(history, days * width).reshape(count, days, width)
-        middle = np.median(prices, axis=(1, 2), keepdims=True)
-        limit = CLIP * np.abs(prices - middle).mean(axis=(1, 2), keepdims=True)
-        prices = np.clip(prices, middle - limit, middle + limit)
+        prices = _without_spikes(source.recent(history, days * width).reshape(count, days, width))
         offsets = np.arange(-days * width, width)
         values = np.stack([driver.take(history, offsets) for driver in drivers if driver.ahead], axis=1)
         values = values.reshape(count, -1, days + 1, width)
         values = values - values[:, :, -8:-1].mean(axis=(2, 3), keepdims=True)
-        pushes = values * sensitivities(_hourly(prices), _hourly(values[:, :, :-1]))[..., None, None]
+        slopes = sensitivities(hourly(prices), hourly(values[:, :, :-1]), robust=self.misses is not None)
+        pushes = values * slopes[..., None, None]
         past = pushes[:, :, :-1].sum(axis=1)
         size = past.std(axis=(1, 2), keepdims=True) + 1e-6
-        overall, by_hour = _curves(_hourly(prices - SLOPE * past), _hourly(past) / size)
+        heights, places = hourly(prices - SLOPE * past), hourly(past) / size
+        overall, by_hour = _curves(heights, places)
         blocks = {self.overall: by_origin(overall), self.size: by_origin(size)}
+        hour = np.arange(width) * by_hour.shape[1] // width
+        if self.misses:
+            misses = _misses(heights[:, -7:], places[:, -7:], by_hour)
+            blocks[self.misses] = by_origin(misses) if self.whole_day else by_lead(misses[:, hour])
         net, usual = prices - past, pushes[:, :, -8:-1].mean(axis=2)
         coming = (*(pushes[:, :, -1] - usual).swapaxes(0, 1), usual.sum(axis=1))
         items = (*self.pushes, self.usual, *self.nets)
@@ -136,15 +173,29 @@ class SupplyCurve:
         level = net[:, -2:].mean(axis=(1, 2))[:, None]
         nets = (net[:, -1], np.median(net[:, -7:], axis=1), net[:, -1, -1:], level + shape)
         blocks |= dict(zip(items, map(by_lead, (*coming, *nets)), strict=True))
-        return blocks | {self.by_hour: by_lead(by_hour[:, np.arange(width) * by_hour.shape[1] // width])}
+        return blocks | {self.by_hour: by_lead(by_hour[:, hour])}
 
     def push(self, inputs: Inputs) -> np.ndarray:
         """The push of all drivers together."""
         return np.sum([inputs[item] for item in (*self.pushes, self.usual)], axis=0)
 
     def prices(self, inputs: Inputs) -> list[np.ndarray]:
-        """The price that each net price and each curve gives with tomorrow's pushes."""
+        """The price that each net price and each curve gives with tomorrow's pushes; the best is last."""
         push = self.push(inputs)
         at = push / np.maximum(inputs[self.size], 1e-6)
         curves = [inputs[self.overall][:, :, None], inputs[self.by_hour].reshape(*push.shape, len(KNOTS))]
-        return [inputs[item] + push for item in self.nets] + [_read(c, at) + SLOPE * push for c in curves]
+        prices = [inputs[item] + push for item in self.nets] + [_read(c, at) + SLOPE * push for c in curves]
+        if self.misses:
+            shares = np.array([*MISSES.values()], np.float32)
+            prices.append(prices[-1] + inputs[self.misses].reshape(*push.shape, -1) @ shares)
+        return prices
+
+    def consensus(self, inputs: Inputs) -> np.ndarray:
+        """The best of those prices, drawn a little towards the others."""
+        *others, best = self.prices(inputs)
+        return (0.75 * best + 0.25 * np.mean(others, axis=0)).astype(np.float32)
+
+    def implied(self, source: Source, drivers: Sequence[Driver], history: History) -> np.ndarray:
+        """The `consensus` of each origin and interval."""
+        lead, leads = lead_block(history)
+        return self.consensus(Inputs(self.inputs(source, drivers, history) | {lead: leads}, lead))[..., 0]

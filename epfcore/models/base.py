@@ -5,12 +5,15 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from epfcore.features.inputs import Blocks, Input, Inputs
+from epfcore.features.reduction import region_of
+from epfcore.features.region import Region
 from epfcore.features.sources import Driver, Source
 from epfcore.market import History
 
@@ -37,6 +40,11 @@ class Setup:
     def known(self) -> int:
         """Steps of history before the first forecast."""
         return len(self.now.series())
+
+    @cached_property
+    def region(self) -> Region | None:
+        """The neighbours and the drivers beyond the leading ones, summed up."""
+        return region_of(self.now, self.drivers)
 
     @property
     def yearly(self) -> bool:

@@ -59,15 +59,15 @@ DECOMPOSITIONS = {
 LEARNERS = {
     "naive": Part("Naive", "learners.naive:Naive", cost=(0.5, 0)),
     "start": Part("Usual pattern of recent cycles", "learners.start:StartAlone", cost=(0.5, 0)),
-    "ridge": Part("Ridge regression", "learners.ridge:Ridge", cost=(1, 8)),
+    "ridge": Part("Ridge regression", "learners.ridge:Ridge", cost=(1, 3)),
     "lear": Part("LEAR", "learners.lear:Lear", cost=(5, 35)),
     "lightgbm": Part("LightGBM", "learners.boosting:LightGbm", cost=(3, 10)),
     "lightgbm-screened": Part(
         "LightGBM, screened", "learners.boosting:LightGbm", {"screened": True}, (3, 10)
     ),
     "curve-mlp": Part("Whole-day networks", "learners.mlp:CurveMlp", cost=(10, 10)),
-    "interval-mlp": Part("Networks", "learners.mlp:IntervalMlp", cost=(8, 11)),
-    "nimble-mlp": Part("Quick-adapting networks", "learners.mlp:NimbleMlp", cost=(4, 7)),
+    "interval-mlp": Part("Networks", "learners.mlp:IntervalMlp", cost=(3, 7)),
+    "nimble-mlp": Part("Quick-adapting networks", "learners.mlp:NimbleMlp", cost=(2, 5)),
     "xgboost": Part("XGBoost", "learners.classic:XgBoost", cost=(3, 20)),
     "random-forest": Part("Random forest", "learners.classic:RandomForest", cost=(3, 25)),
     "svr": Part("SVR", "learners.classic:Svr", cost=(3, 6)),

@@ -1,68 +1,29 @@
-"""What all learners on a table of inputs share: the table, its encoding, and the way back to a price."""
+"""What all learners on a table of inputs share: the training rows, and the way back to a price."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from epfcore.features import curve_table, interval_table, lags
-from epfcore.features.calendar import calendar_inputs, lead_block, opening_calendar
+from epfcore.features import lags
+from epfcore.features.calendar import lead_block
 from epfcore.features.inputs import Blocks, Input, Inputs
-from epfcore.features.others import with_others
-from epfcore.features.selection import screen
-from epfcore.features.sources import Driver, Source
-from epfcore.features.supply_curve import SupplyCurve
+from epfcore.features.selection import fuels_among, own_drivers, screen
+from epfcore.features.sources import Source
+from epfcore.features.table import Layout, Table
+from epfcore.features.within_hour import hour_means
 from epfcore.market import History
 from epfcore.models.base import Fit, Model, Sample, Setup, Tables
-from epfcore.models.scaling import Scaling, Standard, side_by_side, spell_out
-
-Layout = Literal["intervals", "curves"]
-"""A row for each interval with one target, or a row for each origin with a target for each lead."""
+from epfcore.models.encoding import ANCHOR, Encoder, anchored, learn_blends
+from epfcore.models.scaling import Scaling, Standard
 
 
 class Estimator(Protocol):
     def predict(self, rows: np.ndarray, /) -> Any: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Encoder:
-    """From inputs to the matrix that an estimator reads."""
-
-    items: tuple[Input, ...]
-    scaling: Scaling
-    layout: Layout
-    smooth: bool
-    """Whether the estimator needs standardised numbers; trees do not."""
-    blends: tuple[tuple[tuple[Input, float], ...], ...] = ()
-    """Further columns, each a weighted sum of inputs."""
-    standard: Standard | None = None
-    supply: SupplyCurve | None = None
-
-    @property
-    def raw(self) -> bool:
-        return not self.smooth and self.scaling.spread is None
-
-    def __call__(self, inputs: Inputs) -> np.ndarray:
-        blocks = [inputs[item] if self.raw else self.scaling.block(inputs, item) for item in self.items]
-        if self.smooth:
-            blocks = [spell_out(item, block) for item, block in zip(self.items, blocks, strict=True)]
-        for blend in self.blends:
-            blocks.append(
-                self.scaling.change(inputs, np.sum([w * inputs[item] for item, w in blend], axis=0))
-            )
-        if self.supply:
-            blocks += [self.scaling.down(inputs, prices) for prices in self.supply.prices(inputs)]
-            if self.layout == "intervals":
-                blocks.append(self.scaling.change(inputs, self.supply.push(inputs)))
-        matrix = side_by_side(blocks, inputs.lead.shape[1] if self.layout == "intervals" else 1)
-        matrix = matrix.reshape(-1, matrix.shape[2])
-        return matrix if self.standard is None else self.standard(matrix)
 
 
 @dataclass(eq=False)
@@ -73,12 +34,17 @@ class TabularFit(Fit):
     estimator: Any
     shown: Tables = field(default_factory=dict)
     exact_trees: bool = False
+    shape: Input | None = None
+    """What is added to the estimator's hourly means."""
 
     def predict(self, inputs: Inputs) -> np.ndarray:
+        if self.encoder.supply and self.encoder.scaling.level == ANCHOR:
+            inputs = anchored(inputs, self.encoder.supply)
         z, lead = self.estimator.predict(self.encoder(inputs)), inputs.lead
         if self.encoder.layout == "curves":
             z = np.take_along_axis(z.reshape(len(lead), -1), lead, axis=1)
-        return self.encoder.scaling.up(inputs, z.reshape(lead.shape))
+        prices = self.encoder.scaling.up(inputs, z.reshape(lead.shape))
+        return prices + inputs[self.shape][..., 0] if self.shape else prices
 
     def tables(self) -> Tables:
         return self.shown | getattr(self.estimator, "shown", {})
@@ -103,25 +69,6 @@ class Rows:
     sample: Sample
 
 
-# The members of a blend ask in turn for the same inputs of the same `History` object, which never changes.
-_supply_inputs = lru_cache(maxsize=1)(SupplyCurve.inputs)
-
-
-@lru_cache(maxsize=1)
-def _shared_table(
-    source: Source, drivers: tuple[Driver, ...], layout: Layout, yearly: bool, history: History
-) -> Blocks:
-    if layout == "curves":
-        blocks = with_others(source, history, curve_table.price_curves)
-        for driver in drivers:
-            blocks |= curve_table.driver_curves(driver, history, relative=True)
-        return blocks | opening_calendar(history, yearly)
-    blocks = with_others(source, history, interval_table.price_inputs)
-    for driver in drivers:
-        blocks |= interval_table.driver_inputs(driver, history)
-    return blocks | calendar_inputs(history, yearly)
-
-
 class Tabular(Model):
     """A learner on a table. A subclass sets the attributes below and writes `train`."""
 
@@ -133,34 +80,42 @@ class Tabular(Model):
     most_rows = 40_000
     level_days = 7
     """Day-ahead, the days that give the level from which prices are measured."""
+    refines = False
+    """Day-ahead, whether it knows of fuels, a price of zero, the supply curve's misses and the shape
+    within the hour. The papers' baselines do not.
+    """
+    anchored = False
+    """If it `refines`, whether it measures prices from what the supply curve implies for each interval."""
 
     def __init__(
         self, source: Source, setup: Setup, screened: bool = False, adaptive: bool | None = None
     ) -> None:
         """`screened` keeps only the inputs that correlate with the target."""
-        self.source, self.drivers, self.yearly = source, setup.drivers, setup.yearly
-        self.seed, self.effort, self.step = setup.seed, setup.effort, setup.now.step
+        now, region = setup.now, setup.region
+        self.source, self.seed, self.effort, self.step = source, setup.seed, setup.effort, now.step
         self.every = setup.every(self.refit_days)
+        self.refined = self.refines and now.horizon.day_ahead
         # A few steps ahead, the last price is anchor enough for trees, and TreeSHAP is then exact.
-        self.adaptive = (self.smooth or setup.now.horizon.day_ahead) if adaptive is None else adaptive
-        self.level, self.spread, _ = lags.level_and_spread(source, setup.now, self.level_days)
-        self.items = tuple(self._table(setup.now))
-        self.supply = SupplyCurve.of(source, self.drivers, setup.now, self.layout == "curves")
-        self.lead = (lead_block(setup.now)[0],) if setup.now.width > 1 else ()
+        self.adaptive = (self.smooth or now.horizon.day_ahead) if adaptive is None else adaptive
+        self.level, self.spread, _ = lags.level_and_spread(source, now, self.level_days)
+        drivers = own_drivers(setup.drivers, now) + ((region.balance,) if region and region.balance else ())
+        hourly = self.refined and now.width > 24 and now.width % 24 == 0
+        fuels = fuels_among(drivers, now) if self.refined else ()
+        self.table = Table(source, drivers, region, self.layout, setup.yearly, self.refined, hourly, fuels)
+        self.items, self.supply = tuple(self._columns(now)), self.table.supply(now)
+        self.lead = (lead_block(now)[0],) if now.width > 1 else ()
         self.shown: Tables = {}
         if screened:
-            self._screen(setup.past[-max(1, 5000 // setup.now.width) * 4 :])
+            self._screen(setup.past[-max(1, 5000 // now.width) * 4 :])
 
     def inputs(self, history: History) -> Blocks:
-        supply = _supply_inputs(self.supply, self.source, self.drivers, history) if self.supply else {}
-        return self._table(history) | supply
+        return self._columns(history) | self.table.ingredients(history)
 
-    def _table(self, history: History) -> Blocks:
-        blocks = lags.level_and_spread(self.source, history, self.level_days)[2]
-        return blocks | _shared_table(self.source, self.drivers, self.layout, self.yearly, history)
+    def _columns(self, history: History) -> Blocks:
+        return lags.level_and_spread(self.source, history, self.level_days)[2] | self.table.columns(history)
 
     def _screen(self, past: History) -> None:
-        blocks, target = self._table(past), self.source.target(past)
+        blocks, target = self._columns(past), self.source.target(past)
         fixed = {self.level, self.spread} | {item for item in blocks if item.kind == "calendar"}
         candidates = {
             item.name: np.broadcast_to(block.mean(axis=2), target.shape).ravel()
@@ -177,48 +132,44 @@ class Tabular(Model):
         """Fit an estimator; `previous` is the one from the last refit, or None."""
 
     def fit(self, sample: Sample, previous: TabularFit | None) -> TabularFit:
-        per_origin = sample.width if self.layout == "intervals" else 1
+        by_interval = self.layout == "intervals"
+        per_origin = (24 if self.table.hourly else sample.width) if by_interval else 1
         sample = sample[-max(self.most_rows // per_origin, 30) :]
-        inputs, target = sample.inputs, sample.targets[self.source.name]
-        scaling = Scaling.learn(self.level, self.spread, inputs, target, self.adaptive)
-        items = self.items + (self.lead if self.layout == "intervals" else ())
-        encoder = Encoder(items, scaling, self.layout, self.smooth, supply=self.supply)
-        if self.layout == "intervals" and not encoder.raw:
-            encoder = replace(encoder, blends=self._blends(inputs, target))
+        inputs, target = self._examples(sample)
+        level = self.level
+        if self.supply and self.refined and self.anchored:
+            inputs, level = anchored(inputs, self.supply), ANCHOR
+        scaling = Scaling.learn(level, self.spread, inputs, target, self.adaptive)
+        items, zero = self.items + (self.lead if by_interval else ()), self.refined and by_interval
+        encoder = Encoder(items, scaling, self.layout, self.smooth, supply=self.supply, zero=zero)
+        if by_interval and not encoder.raw:
+            lag = 1 if self.lead else self.step.seasons[0]
+            encoder = replace(
+                encoder, blends=learn_blends(self.table.drivers, self.items, inputs, target, lag)
+            )
         x, y = encoder(inputs), scaling.down(inputs, target[..., None])[..., 0].astype(np.float32)
         if self.smooth:
             standard = Standard.learn(x)
             encoder, x = replace(encoder, standard=standard), standard(x)
         age = np.repeat((sample.now - sample.origins) * self.step.days, per_origin)
         size = np.repeat(np.maximum(inputs[self.spread][:, 0, 0], 0.1 * scaling.unit), per_origin)
-        rows = Rows(x, y.ravel() if self.layout == "intervals" else y, age, size / size.mean(), sample)
+        rows = Rows(x, y.ravel() if by_interval else y, age, size / size.mean(), sample)
         estimator = self.train(rows, previous and previous.estimator)
-        uses = self.items + (self.supply.uses if self.supply else ()) + self.lead
-        return TabularFit(self.source.name, uses, encoder, estimator, self.shown, self.trees)
-
-    def _blends(self, inputs: Inputs, target: np.ndarray) -> tuple[tuple[tuple[Input, float], ...], ...]:
-        """A learnt residual load: the known-ahead drivers summed by their effect on the price.
-
-        It is formed inside the fit, so that explanations credit each driver and not their sum.
-        """
-        ahead = [driver for driver in self.drivers if driver.ahead]
-        aspects = [
-            item.name.removeprefix(item.group) for item in self.items if ahead and item.group == ahead[0].name
-        ]
-        by_name = {item.name: item for item in self.items}
-        shared: list[Sequence[Input]] = [
-            [by_name[driver.name + aspect] for driver in ahead]
-            for aspect in aspects
-            if all(driver.name + aspect in by_name for driver in ahead)
-        ]
-        if not shared:
-            return ()
-        lag = min(len(target) - 1, self.step.seasons[0] if len(self.lead) == 0 else 1)
-        levels = inputs.per_interval(shared[0]).astype(float)
-        moves, price_moves = (
-            (levels[lag:] - levels[:-lag]).reshape(-1, len(ahead)),
-            target[lag:] - target[:-lag],
+        return TabularFit(
+            self.source.name, self.uses, encoder, estimator, self.shown, self.trees, self.table.shape
         )
-        price_moves = np.clip(price_moves.ravel(), *np.quantile(price_moves, [0.01, 0.99]))
-        effects = np.linalg.lstsq(moves, price_moves, rcond=1e-6)[0]
-        return tuple(tuple(zip(group, effects.tolist(), strict=True)) for group in shared[1:])
+
+    @property
+    def uses(self) -> tuple[Input, ...]:
+        shape = (self.table.shape,) if self.table.shape else ()
+        return self.items + (self.supply.uses if self.supply else ()) + shape + self.lead
+
+    def _examples(self, sample: Sample) -> tuple[Inputs, np.ndarray]:
+        """The inputs and the prices to learn. On hourly means, one interval stands for its hour."""
+        inputs, target = sample.inputs, sample.targets[self.source.name]
+        if not self.table.hourly:
+            return inputs, target
+        per_hour = sample.width // 24
+        if self.layout == "curves":
+            return inputs, hour_means(target).repeat(per_hour, axis=1)
+        return inputs.hourly(per_hour), hour_means(target)

@@ -12,6 +12,7 @@ import pandas as pd
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay, next_times
 from epfcore.evaluate.rolling import Fits
+from epfcore.features.inputs import groups_read
 from epfcore.market import Market
 from epfcore.progress import Progress, silent
 from epfcore.runs.files import digest
@@ -101,7 +102,7 @@ def _require_live(run: Run, model: str) -> None:
 
 
 def drivers_read(market: Market, fits: Fits) -> list[str]:
-    groups = {item.group for item in fits.fits[-1][1].uses}
+    groups = groups_read(fits.fits[-1][1].uses)
     return [name for name in market.drivers if market.label(name) in groups]
 
 

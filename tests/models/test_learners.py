@@ -13,6 +13,7 @@ from epfcore.models.combiners import Record, inverse_error, least_squares
 from epfcore.models.learners.lasso_path import lassos
 from epfcore.models.learners.lear import Stabiliser
 from epfcore.models.learners.mlp import SkipMlp
+from epfcore.models.networks.plain import PlainMlp, gradients
 from epfcore.models.networks.training import load_keras
 from tests.markets import toy_market
 
@@ -60,6 +61,18 @@ def test_the_numpy_networks_equal_keras():
     np.testing.assert_allclose(architecture.run(weights, (x,)), np.mean(model([x]), axis=1), atol=1e-4)
 
 
+def test_the_plain_networks_gradients_are_those_of_their_error():
+    rng, architecture = np.random.default_rng(0), PlainMlp((5, 4), members=2)
+    weights = [rng.normal(size=part.shape) for part in architecture.start(3, 2, 0)]
+    x, y = rng.normal(size=(9, 3)), rng.normal(size=(9, 2))
+    found, error = gradients(weights, x, y)
+    for number, gradient in enumerate(found):
+        nudge = 1e-7 * rng.normal(size=gradient.shape)
+        moved = [part + nudge if at == number else part for at, part in enumerate(weights)]
+        change = architecture.members * (gradients(moved, x, y)[1] - error)
+        assert change == pytest.approx((gradient * nudge).sum(), rel=1e-3)
+
+
 def test_weights_follow_the_errors():
     errors = np.random.default_rng(0).normal(size=(20_000, 1)) * [1, -3]
     record = Record(np.zeros(2), np.zeros((2, 2)), 0, 0).plus(errors, 1, 1)
@@ -84,7 +97,7 @@ def test_the_supply_curve_prices_tomorrow_far_better_than_yesterday_does(whole_d
     line = Timeline(toy_market(periods=24 * 54), Horizon())
     history = line.history(np.arange(30, 54) * 24)
     source, (drivers, _), (lead, leads) = Price.of(history), usable_drivers(history), lead_block(history)
-    supply = SupplyCurve.of(source, drivers, history, whole_day)
+    supply = SupplyCurve.of(source, drivers, history, whole_day, corrected=True)
     actual = line.actual(history.origins)
     for prices in supply.prices(Inputs(supply.inputs(source, drivers, history) | {lead: leads}, lead)):
         error = np.abs(prices.reshape(actual.shape) - actual).mean()

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from epfcore.features.sources import Source
+from epfcore.models.base import Setup
 from epfcore.models.tabular import Estimator, Rows, Tabular
 
 
@@ -14,7 +16,14 @@ class LightGbm(Tabular):
 
     smooth = False
     trees = True
+    refines = anchored = True
     rounds = 500
+
+    def __init__(self, source: Source, setup: Setup, screened: bool = False) -> None:
+        super().__init__(source, setup, screened)
+        self.thorough = self.refined and self.effort == "full"
+        if self.thorough:
+            self.every = setup.every(14)
 
     def train(self, rows: Rows, previous: Any) -> Estimator:
         import lightgbm
@@ -39,5 +48,9 @@ class LightGbm(Tabular):
             "force_col_wise": True,
             "verbose": -1,
         }
-        data = lightgbm.Dataset(rows.x, rows.y, weight=0.5 ** (rows.age / max(730, rows.age.max() / 2)))
-        return lightgbm.train(settings, data, self.rounds if count > 3000 else self.rounds // 3)
+        weight, rounds = 0.5 ** (rows.age / max(730, rows.age.max() / 2)), self.rounds
+        if self.refined and self.supply:  # from an anchor, there is less left to learn
+            rounds, rate = (700, 0.05) if self.thorough else (300, 0.1)
+            settings |= {"learning_rate": rate, "num_leaves": int(np.clip(count // 300, 4, 24))}
+        data = lightgbm.Dataset(rows.x, rows.y, weight=weight)
+        return lightgbm.train(settings, data, rounds if count > 3000 else rounds // 3)

@@ -8,12 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from epfcore.features.table import Layout
 from epfcore.models.base import Tables
 from epfcore.models.networks.layers import zeros
+from epfcore.models.networks.plain import PlainLesson, PlainMlp
 from epfcore.models.networks.training import Arrays, Lesson, Network, Schedule, Shapes, train
-from epfcore.models.tabular import Layout, Rows, Tabular
+from epfcore.models.tabular import Rows, Tabular
 
 _ENOUGH_ROWS = 2000
+_INERTIA = 0.6
+_SIZE_POWER = 0.4
+"""How far a row counts by its `size`. At 1, as in the error in price, a crisis would drown all else."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,8 @@ def _gelu(x: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True, eq=False)
 class MlpEstimator:
     network: Network
+    latest: Network | None = None
+    """Where training goes on from, if `network` is an average over refits."""
 
     @property
     def shown(self) -> Tables:
@@ -81,26 +88,57 @@ class CurveMlp(Tabular):
     half_life = 365.0
 
     def train(self, rows: Rows, previous: MlpEstimator | None) -> MlpEstimator:
-        chance = 0.15 + 0.5 ** (rows.age / self.half_life)
-        y, schedule = rows.y.reshape(len(rows.x), -1), self.schedule
-        if y.size < _ENOUGH_ROWS:  # the usual schedule would learn so few rows by heart
-            schedule = replace(schedule, rounds=schedule.rounds // 3, warm_rounds=1)
-        lesson = Lesson((rows.x,), y, chance, self.seed + rows.sample.now, rows.sample.pulse)
-        return MlpEstimator(
-            train(self.architecture, schedule, lesson, previous.network if previous else None)
-        )
+        y, seed = rows.y.reshape(len(rows.x), -1), self.seed + rows.sample.now
+        lesson = Lesson((rows.x,), y, self._chance(rows), seed, rows.sample.pulse)
+        start = previous.network if previous else None
+        return MlpEstimator(train(self.architecture, _suited(self.schedule, rows), lesson, start))
+
+    def _chance(self, rows: Rows) -> np.ndarray:
+        return 0.15 + 0.5 ** (rows.age / self.half_life)
+
+
+def _suited(schedule: Schedule, rows: Rows) -> Schedule:
+    """The usual schedule would learn a few rows by heart."""
+    few = rows.y.size < _ENOUGH_ROWS
+    return replace(schedule, rounds=schedule.rounds // 3, warm_rounds=1) if few else schedule
+
+
+def _averaged(previous: MlpEstimator | None, latest: Network) -> MlpEstimator:
+    """Forecasts come from a running mean of the refits' weights, in which their noise cancels."""
+    if previous is None:
+        return MlpEstimator(latest, latest)
+    pairs = zip(previous.network.weights, latest.weights, strict=True)
+    weights = [_INERTIA * before + (1 - _INERTIA) * after for before, after in pairs]
+    return MlpEstimator(replace(latest, weights=weights), latest)
 
 
 class IntervalMlp(CurveMlp):
-    """One network for all intervals, on the inputs that the trees get."""
+    """One network for all intervals, on the inputs that the trees get. Day-ahead, it is a `PlainMlp`."""
 
     layout = "intervals"
+    refines = anchored = True
     architecture = SkipMlp((64, 32), members=3, dropout=0.1)
     schedule = Schedule(rounds=60, warm_rounds=4, batch=256, rate=0.004, warm_rate=0.001, decay=0.3)
+    plain = PlainMlp((96, 32), members=3)
+
+    def train(self, rows: Rows, previous: MlpEstimator | None) -> MlpEstimator:
+        if not self.refined:
+            return super().train(rows, previous)
+        chance, seed = (
+            self._chance(rows) * rows.size**_SIZE_POWER,
+            self.seed + rows.sample.now + self.level_days,
+        )
+        lesson = PlainLesson((rows.x,), rows.y[:, None], chance, seed, rows.sample.pulse)
+        plain = replace(self.plain, members=self.plain.members * (3 if self.effort == "full" else 1))
+        decay = float(np.clip(2200 / len(rows.sample), 1.5, 3.5))  # the fewer the days, the more
+        schedule = _suited(replace(self.schedule, warm_rate=0.002, decay=decay), rows)
+        return _averaged(previous, train(plain, schedule, lesson, previous.latest if previous else None))
 
 
 class NimbleMlp(IntervalMlp):
     """Its prices are scaled by the last two days instead of the last week, so it errs at other times."""
 
+    anchored = False
     architecture = SkipMlp((64, 32), members=3, dropout=0.0)
+    plain = PlainMlp((64, 32), members=3)
     level_days = 2

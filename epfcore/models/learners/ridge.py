@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epfcore.features.sources import Source
+from epfcore.models.base import Setup
 from epfcore.models.tabular import Rows, Tabular
 
 _PENALTIES = np.geomspace(1, 3000, 15)
@@ -35,18 +37,26 @@ def best_penalty(x: np.ndarray, y: np.ndarray) -> float:
 
 
 class Ridge(Tabular):
-    """The mean of a fit on the last year and one on the last four; both are refitted daily."""
+    """The mean of a fit on the last year and one on the last four."""
 
     layout = "curves"
     refit_days = 1
     most_rows = 10_000
+    refines = True
     windows = (364, 1456)
+
+    def __init__(self, source: Source, setup: Setup) -> None:
+        super().__init__(source, setup)
+        self.retune_after = _RETUNE_AFTER
+        # After a year, a week's further days change little; the inputs follow the market daily all the same.
+        if self.refined and setup.yearly and self.effort == "quick":
+            self.every, self.retune_after = setup.every(7), _RETUNE_AFTER // 2
 
     def train(self, rows: Rows, previous: Linear | None) -> Linear:
         from scipy.linalg import solve
 
         sizes = [max(int((rows.age <= days).sum()), min(len(rows.x), days)) for days in self.windows]
-        refits = 0 if previous is None else (previous.refits + 1) % _RETUNE_AFTER
+        refits = 0 if previous is None else (previous.refits + 1) % self.retune_after
         weights, biases, penalties = [], [], []
         for number, size in enumerate(sizes):
             x, y = rows.x[-size:].astype(float), rows.y[-size:].astype(float)

@@ -31,13 +31,14 @@ def load_keras() -> Any:
 
 
 class Architecture(Hashable, Protocol):
-    """A frozen dataclass that describes a network."""
+    """A frozen dataclass that describes a network.
 
-    def build(self, keras: Any, shapes: Shapes, outputs: int) -> Any:
-        """A Keras model from inputs of `shapes` to (batch, outputs) or (batch, members, outputs)."""
+    One that Keras trains also has `build(keras, shapes, outputs)`: a Keras model from inputs of `shapes` to
+    (batch, outputs) or (batch, members, outputs).
+    """
 
     def run(self, weights: Sequence[np.ndarray], x: Arrays) -> np.ndarray:
-        """That model in NumPy, as (rows, outputs): it needs no compiling, and Keras need not be loaded."""
+        """The model in NumPy, as (rows, outputs): it needs no compiling, and Keras need not be loaded."""
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,14 @@ class Network:
         return np.concatenate([self.architecture.run(self.weights, tuple(chunk)) for chunk in chunks])
 
 
-def _build(architecture: Architecture, shapes: Shapes, outputs: int, seed: int) -> Any:
+def _build(architecture: Any, shapes: Shapes, outputs: int, seed: int) -> Any:
     keras = load_keras()
     with _BUILDING:  # Keras draws its initial weights from a global generator
         keras.utils.set_random_seed(seed % 2**32)
         return architecture.build(keras, shapes, outputs)
 
 
-def _unpack(flat: Any, like: Sequence[Any]) -> list[Any]:
+def unpack(flat: Any, like: Sequence[Any]) -> list[Any]:
     ends = np.cumsum([np.prod(part.shape) for part in like]).tolist()
     return [flat[a:b].reshape(part.shape) for a, b, part in zip([0, *ends], ends, like, strict=False)]
 
@@ -107,7 +108,7 @@ def _stepper(
 
     def step(carry: Any, batch: Any) -> Any:
         (flat, state, moments), (x, y, rate) = carry, batch
-        weights = _unpack(flat, model.trainable_variables)
+        weights = unpack(flat, model.trainable_variables)
         (error, state), gradients = jax.value_and_grad(loss, has_aux=True)(weights, state, x, y)
         moments = [rate if i == rate_at else value for i, value in enumerate(moments)]
         gradient = jax.numpy.concatenate([part.ravel() for part in gradients])
@@ -144,6 +145,12 @@ class Lesson:
     seed: int
     pulse: Callable[[str], None]
 
+    def untrained(self, architecture: Any, shapes: Shapes, outputs: int) -> Network:
+        model = _build(architecture, shapes, outputs, self.seed)
+        weights = [np.asarray(variable.value) for variable in model.trainable_variables]
+        state = [np.asarray(variable.value) for variable in model.non_trainable_variables]
+        return Network(architecture, shapes, outputs, weights, state)
+
     def rounds(self, network: Network, schedule: Schedule, rates: np.ndarray, count: int) -> Any:
         """Train on the first `count` rows; yields the network and its training error after each round."""
         key = (network.architecture, network.shapes, network.outputs)
@@ -155,7 +162,7 @@ class Lesson:
             rows = rng.choice(count, (ROUND, schedule.batch), p=chance)
             x = [part[rows].astype(np.float32) for part in self.x]
             carry, errors = steps(carry, (x, self.y[rows].astype(np.float32), round_rates))
-            weights, state = _unpack(np.asarray(carry[0]), network.weights), [np.asarray(v) for v in carry[1]]
+            weights, state = unpack(np.asarray(carry[0]), network.weights), [np.asarray(v) for v in carry[1]]
             yield Network(*key, weights, state, network.curve), float(errors.mean())
 
 
@@ -190,10 +197,7 @@ def _error(network: Network, x: Arrays, y: np.ndarray) -> float:
 def first_training(architecture: Architecture, schedule: Schedule, lesson: Lesson) -> Network:
     """The network at its lowest validation error, with its learning curve."""
     shapes, outputs = tuple(part.shape[1:] for part in lesson.x), lesson.y.shape[1]
-    model = _build(architecture, shapes, outputs, lesson.seed)
-    weights = [np.asarray(variable.value) for variable in model.trainable_variables]
-    state = [np.asarray(variable.value) for variable in model.non_trainable_variables]
-    best = Network(architecture, shapes, outputs, weights, state)
+    best = lesson.untrained(architecture, shapes, outputs)
     count = max(1, len(lesson.y) - max(1, len(lesson.y) // 8))
     held = np.arange(count - (count == len(lesson.y)), len(lesson.y))
     held = held[:: -(-len(held) // _MOST_HELD)]
