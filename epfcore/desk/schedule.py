@@ -12,6 +12,7 @@ import pandas as pd
 
 from epfcore.desk import clock
 from epfcore.market import Market
+from epfcore.market.from_weather import WEATHER
 from epfcore.runs.run import Run
 
 BRIEF, TABLE, LOG = "brief.html", "tomorrow.csv", "morning.log"
@@ -34,7 +35,7 @@ def _command(run: Run, file: str | None) -> list[str]:
     data = (
         ["--refresh"] if file is None else [str(Path(file).expanduser().absolute()), "--keep", "--stand-in"]
     )
-    if file is not None and "weather" in run.market.source:
+    if file is not None and WEATHER in run.market.source:
         data.append("--refresh")
     return [*program, "forecast", str(folder), *data, "--brief", str(folder / BRIEF)]
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epfcore.market.from_weather import learnt_driver
 from epfcore.market.history import Timeline
 
 WEEKS = 8
@@ -75,6 +76,18 @@ def _trust(vintage: np.ndarray, past: np.ndarray) -> np.ndarray:
     return np.clip(slope, 0, 1)[:, None, None]
 
 
+def _by_weather(
+    line: Timeline, column: str, learnt: str, origins: np.ndarray, back: np.ndarray
+) -> np.ndarray:
+    """Wind or solar output as its recent share of what the weather promises. NaN beyond the weather."""
+    own, whole = (line.history(origins).take(name, back) for name in (column, learnt))
+    both = ~np.isnan(own + whole)
+    part, total = (np.where(both, values, 0).sum(axis=1) for values in (own, whole))
+    share = np.divide(part, total, out=np.full(len(origins), np.nan), where=total > 0)
+    promised = expected(line, learnt, origins)
+    return np.where(promised.usual, np.nan, share[:, None, None] * promised.values)
+
+
 def expected(line: Timeline, column: str, origins: np.ndarray) -> Expected:
     """Every day of the horizon. A driver that is known ahead has its own values on the first."""
     width, known = line.width, int(column in line.known_ahead)
@@ -86,6 +99,9 @@ def expected(line: Timeline, column: str, origins: np.ndarray) -> Expected:
     values, plain = usual_days(past, len(later))
     usual, starts = np.ones(values.shape, bool), origins[:, None] + later * width
     before = (line.dates[starts] - line.dates[origins][:, None] + 1)[..., None]
+    if learnt := learnt_driver(line.market, column):
+        said = _by_weather(line, column, learnt, origins, back)[:, known:]
+        values, usual = np.where(np.isnan(said), values, said), np.isnan(said)
     for day, vintage in reversed(line.market.vintages.get(column, {}).items() if known else ()):
         said = _by_day(line, vintage, starts)
         trust = _trust(_by_day(line, vintage, origins[:, None] + back[::width] + width), past)

@@ -9,10 +9,11 @@ from dataclasses import replace
 from pydantic import BaseModel, Field, ValidationError
 
 from epfcore.market import Market
+from epfcore.market.from_weather import WEATHER
 from epfcore.reading.zones import all_zones
 
-ZONE, WEATHER = "zone", "weather"
-"""The keys of `Market.source` that travel."""
+ZONE = "zone"
+"""This key of `Market.source` travels, as the weather's does."""
 _MARKS = re.compile(r"\s*\[spotlens (\{.*)", re.DOTALL)
 
 
@@ -60,7 +61,6 @@ def _applied(market: Market, marks: Marks, chosen: Collection[str]) -> Market:
             z: clock for z, clock in marks.clocks.items() if z in zones and clock[0] in ("", *all_zones())
         }
         market = replace(market, neighbours=zones, neighbour_clocks=clocks)
-    market = market.with_vintages() if marks.weather else market
     return market.with_roles(
         late=[name for name in marks.late if name in market.frame and name not in chosen]
     )

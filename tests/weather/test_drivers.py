@@ -9,7 +9,8 @@ import pytest
 from epfcore.download import refresh
 from epfcore.download.weather import add_weather
 from epfcore.errors import SpotlensError
-from epfcore.market import Step
+from epfcore.market import Horizon, Step, Timeline
+from epfcore.market.expected import expected
 from epfcore.reading import ReadOptions, read, to_csv
 from epfcore.reading.reader import adjusted
 from epfcore.reading.weekdays import on_weekdays
@@ -99,6 +100,16 @@ def test_output_is_learnt_in_megawatts_and_from_the_past_alone():
         )
         pd.testing.assert_series_equal(other.loc[:last, name], frame.loc[:last, name])
         assert not other[name].equals(frame[name])
+
+
+def test_on_later_days_wind_follows_the_weather_whether_it_is_late_or_not():
+    market = weathered(replace(LONG, frame=LONG.frame[:"2025-10-18"])).market
+    came = LONG.frame.loc["2025-10-19":"2025-10-24", "wind_offshore_forecast"].to_numpy()
+    for each in (market, market.after_auction()):
+        line = Timeline(each, Horizon.parse("7d"))
+        found = expected(line, "wind_offshore_forecast", np.array([line.next_origin]))
+        assert np.abs(found.values[0, 1:6].ravel() - came[24:]).mean() < 0.4 * came.std()
+        assert found.usual[0].all(axis=1).tolist() == [False] * 6 + [True]
 
 
 def test_output_that_the_weather_does_not_explain_is_not_learnt():

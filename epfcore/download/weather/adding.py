@@ -9,7 +9,7 @@ import pandas as pd
 
 from epfcore.download.source import DAY, Days
 from epfcore.download.weather import access
-from epfcore.download.weather.columns import FROM_WEATHER, LEARNT, NAMES, PLAIN, Columns
+from epfcore.download.weather.columns import LEARNT, NAMES, PLAIN, Columns
 from epfcore.download.weather.drivers import (
     Setting,
     clock_of,
@@ -24,11 +24,12 @@ from epfcore.download.weather.output import LEAST_DAYS, output_columns
 from epfcore.download.weather.places import Point, chosen_places
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
+from epfcore.market.from_weather import FROM_WEATHER, WEATHER
 from epfcore.market.vintages import by_name
 from epfcore.progress import Progress, silent
 from epfcore.reading import Reading
 from epfcore.reading.attribution import ATTRIBUTION, credited
-from epfcore.reading.marks import WEATHER, ZONE
+from epfcore.reading.marks import ZONE
 
 _LEAST_EXPLAINED = 0.3
 """The share of the output's variance that the learnt output must explain, to be used."""

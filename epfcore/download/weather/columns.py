@@ -10,6 +10,7 @@ import pandas as pd
 from epfcore.download.weather import output
 from epfcore.download.weather.leads import SUN, TEMPERATURE, WIND, Vintages
 from epfcore.market import Market, Step
+from epfcore.market.from_weather import FROM_WEATHER
 from epfcore.reading.blend import onto
 from epfcore.reading.regular import Series
 
@@ -24,7 +25,6 @@ LEARNT: dict[str, tuple[str, Callable[[pd.DataFrame], pd.DataFrame]]] = {
     "wind": (WIND, output.wind_terms),
     "solar": (SUN, output.solar_terms),
 }
-FROM_WEATHER = {role: f"{role}_from_weather" for role in LEARNT}
 NAMES = (*(name for name, _ in PLAIN.values()), *FROM_WEATHER.values())
 
 

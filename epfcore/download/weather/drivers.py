@@ -15,8 +15,8 @@ from epfcore.download.weather.leads import DAYS_AHEAD, EARLIEST, Forecasts
 from epfcore.download.weather.places import Places
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
+from epfcore.market.from_weather import WEATHER
 from epfcore.progress import Progress, within
-from epfcore.reading.marks import WEATHER
 from epfcore.reading.weekdays import on_all_days, on_weekdays
 
 _CURRENT = 31 * DAY

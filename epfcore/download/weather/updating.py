@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from epfcore.download.source import DAY, Days
 from epfcore.download.weather import access
-from epfcore.download.weather.columns import FROM_WEATHER, LEARNT, PLAIN
+from epfcore.download.weather.columns import LEARNT, PLAIN
 from epfcore.download.weather.drivers import (
     Setting,
     clock_of,
@@ -25,9 +25,9 @@ from epfcore.download.weather.open_meteo import OpenMeteo
 from epfcore.download.weather.output import REACH_DAYS
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
+from epfcore.market.from_weather import FROM_WEATHER, WEATHER
 from epfcore.progress import Progress, silent
 from epfcore.reading import Reading
-from epfcore.reading.marks import WEATHER
 
 REVISITED = 7 * DAY
 FAILED = "The weather was not brought up to date."
