@@ -63,6 +63,7 @@ STUDIES = {
         "fc-ssa-lstm-ec", _JIANGSU, "1", "2026-05-26", "2026-07-01", "2026-06-18"
     ),
     "bilstm-gru": Study("bilstm-gru", _PJM, "1", "2024-10-19", "2024-12-31", "2024-12-01"),
+    "bilstm-gru-april": Study("bilstm-gru", _PJM, "1", "2024-04-01", "2024-04-30", "2024-04-01"),
     "stl-stack": Study("stl-stack", spain, "day-ahead", "2017-01-01", "2017-12-31", "2017-12-01"),
     "stl-stack-short": Study(
         "stl-stack", partial(spain, "2016-09-01"), "day-ahead", "2017-01-01", "2017-01-14", "2017-01-01"

@@ -93,7 +93,7 @@ def _backtest(command: Parser) -> None:
     add("--refit-days", type=_whole(1, 100_000), metavar="N", help="default: each model's own schedule")
     _limits(command, "auto")
     _risk(command, "default: the market's convention")
-    add("--as-published", action="store_true", help="let hybrids see the whole series, as the papers did")
+    add("--as-published", action="store_true", help="let hybrids see the whole series, look-ahead and all")
     add("--audit", action="store_true", help="run hybrids live, as published and without decomposition")
     add("--each", metavar="COL", help="one run for each value of this column, in RUN/<value>/")
     add(

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from epfcore.evaluate.rolling import Fits
 
 AS_PUBLISHED = (
-    "As published: this run saw the future, as the papers' experiments did. "
+    "As published: this run saw the future. "
     "Its scores cannot be had in trading, and must not be ranked with live results."
 )
 
