@@ -1,6 +1,8 @@
 """A model on the open benchmark and on other markets, through the command line, with one setting for all.
 
-python -m benchmarks.accuracy [MARKET...] [--model auto|lear|...] [--keep FOLDER]
+python -m benchmarks.accuracy [MARKET...] [--model auto|lear|...] [--effort full] [--tuning] [--keep FOLDER]
+
+Choose settings with --tuning alone: it scores a span that ends before each test period begins.
 """
 
 from __future__ import annotations
@@ -8,6 +10,7 @@ from __future__ import annotations
 import argparse
 import tempfile
 from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -22,13 +25,33 @@ BENCHMARK = {
     "FR": "benchmark/FR.csv --country FR --test-from 2015-01-04",
     "DE": "benchmark/DE.csv --country DE --test-from 2016-01-04",
 }
+PANEL = "markets/europe_west_2022_2024.csv.gz"
+ZONES = {
+    f"{zone}+": f"{PANEL} --where zone={zone} --neighbours all --country {zone[:2]} --test-from 2024-01-01"
+    for zone in ("DE-LU", "NL", "BE", "FR", "AT", "DK1")
+}
 OTHERS = {
     "germany": "markets/germany_2022_2024.csv --country DE --test-from 2024-01-01",
+    "germany-15min": "markets/germany_15min_2024_2026.csv.gz --country DE"
+    " --test-from 2025-12-01 --test-to 2026-04-30",
     "spain": "markets/spain_2015_2018.csv --country ES --test-from 2017-01-01 --test-to 2017-12-31",
-    "jiangsu": "markets/jiangsu_2026.csv --country CN",
+    "jiangsu": "markets/jiangsu_2026.csv --country CN --test-from 2026-05-26",
     "pjm-real-time": "exports/pjm_rt_hrl_lmps_2024.csv --horizon 1",
     "us-monthly": "markets/us_retail_monthly.csv --price residential",
 }
+MARKETS = BENCHMARK | ZONES | OTHERS
+TUNING_DAYS = dict.fromkeys([*BENCHMARK, *ZONES, "germany", "spain"], 365) | {
+    "germany-15min": 30,
+    "jiangsu": 36,
+}
+
+
+def before_test(market: str) -> list[str]:
+    """The market's file and options, with the test moved to the days before it."""
+    words = MARKETS[market].split()
+    at = words.index("--test-from")
+    first, last = (date.fromisoformat(words[at + 1]) - timedelta(days) for days in (TUNING_DAYS[market], 1))
+    return [*words[:at], "--test-from", str(first), "--test-to", str(last)]
 
 
 def against_published(market: str, forecasts: pd.DataFrame, model: str) -> dict[str, str]:
@@ -46,32 +69,41 @@ def against_published(market: str, forecasts: pd.DataFrame, model: str) -> dict[
     return found
 
 
-def rows(markets: Iterable[str], model: str, folder: Path) -> Iterator[dict[str, str]]:
+def rows(markets: Iterable[str], given: argparse.Namespace, folder: Path) -> Iterator[dict[str, str]]:
+    model = given.model
     for market in markets:
-        file, *options = (BENCHMARK | OTHERS)[market].split()
+        file, *options = before_test(market) if given.tuning else MARKETS[market].split()
+        options += ["--model", model, "--effort", given.effort]
         run = folder / f"{model}-{market}"
-        cost = measure([*SPOTLENS, "backtest", DATA / file, *options, "--model", model, "--out", run])
+        cost = measure([*SPOTLENS, "backtest", DATA / file, *options, "--out", run])
         forecasts = pd.read_csv(run / "forecasts.csv").dropna(subset="actual")
         actual = forecasts["actual"]
         row = {"Market": market} | {
             m: f"{(forecasts[m] - actual).abs().mean():.3f}" for m in (model, "naive")
         }
-        row |= against_published(market, forecasts, model) if market in BENCHMARK else {}
+        row |= against_published(market, forecasts, model) if market in BENCHMARK and not given.tuning else {}
         for level, low, high in ((80, "q10", "q90"), (90, "q05", "q95")):
             inside = actual.between(forecasts[f"{model}_{low}"], forecasts[f"{model}_{high}"])
             row[f"{level}% band"] = f"{inside.mean():.1%}"
-        yield row | {"Seconds": f"{cost.seconds:.0f}", "GB": f"{cost.gigabytes:.2f}"}
+        yield row | {"CPU seconds": f"{cost.cpu_seconds:.0f}", "GB": f"{cost.gigabytes:.2f}"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("markets", nargs="*", default=[*BENCHMARK, *OTHERS], metavar="MARKET")
+    parser.add_argument("markets", nargs="*", metavar="MARKET")
     parser.add_argument("--model", default="auto")
+    parser.add_argument("--effort", default="quick")
+    parser.add_argument("--tuning", action="store_true", help="score the spans before the tests")
     parser.add_argument("--keep", type=Path, help="a folder to keep the runs in")
     given = parser.parse_args()
+    offered = TUNING_DAYS if given.tuning else MARKETS
+    if unknown := [market for market in given.markets if market not in offered]:
+        parser.error(f"There is no market {unknown[0]}. Choose from: {', '.join(offered)}.")
     with tempfile.TemporaryDirectory() as scratch:
-        for group in (BENCHMARK, OTHERS):
-            table(rows([m for m in given.markets if m in group], given.model, given.keep or Path(scratch)))
+        for group in (ZONES, BENCHMARK, OTHERS):
+            table(
+                rows([m for m in given.markets or offered if m in group], given, given.keep or Path(scratch))
+            )
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -22,12 +23,18 @@ SPOTLENS = (sys.executable, "-m", "epfcore")
 class Cost:
     seconds: float
     gigabytes: float
+    cpu_seconds: float
 
 
-def measure(command: Sequence[str | Path]) -> Cost:
-    """Run a command, and give its wall time and the peak memory of it and its children together."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+def _children_cpu() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def measure(command: Sequence[str | Path], **options: Any) -> Cost:
+    """Run a command, and give the wall time, peak memory and CPU time of it and its children together."""
+    start, cpu, peak = time.perf_counter(), _children_cpu(), 0
+    process = psutil.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, **options)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
@@ -35,7 +42,7 @@ def measure(command: Sequence[str | Path]) -> Cost:
             process.wait(0.2)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Cost(time.perf_counter() - start, peak / 1e9)
+    return Cost(time.perf_counter() - start, peak / 1e9, _children_cpu() - cpu)
 
 
 def markdown(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
