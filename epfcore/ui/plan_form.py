@@ -23,7 +23,7 @@ HELP = {
     "effort": "Quick keeps every stage of a model, with smaller pools and searches. Full trains longer.",
     "refit": "Left empty, each model keeps its own schedule.",
     "seed": "The same seed gives the same forecasts.",
-    "published": "Runs each hybrid as we read its paper, on the whole series at once, which lets later prices "
+    "published": "Runs each hybrid as we read its paper, on the whole series, which lets later prices "
     "into the inputs. Good for repeating a paper's table; such a run cannot forecast tomorrow.",
 }
 
