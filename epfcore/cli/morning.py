@@ -12,7 +12,7 @@ from epfcore.cli.say import progress_line, say
 from epfcore.desk.bulletin import Bulletin
 from epfcore.desk.issuing import Edition, issue_forecasts
 from epfcore.desk.live import Record
-from epfcore.desk.morning import Update, refreshed
+from epfcore.desk.morning import Update, refreshed, stale_note
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.runs.carrying import MissingDriversError
@@ -63,6 +63,8 @@ def _issue(run: Run, arguments: Namespace) -> Edition:
             replace(choices, stand_in=True, missed=update.missed(run, market)),
             update.warnings(run, market),
         )
+    elif arguments.stand_in:
+        news = list(filter(None, [stale_note(run, market)]))
     try:
         with progress_line() as progress:
             return issue_forecasts(run, arguments.model or run.models, market, choices, progress, news)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,13 +12,14 @@ from epfcore.desk.bulletin import best_model
 from epfcore.desk.issuing import Edition, issue_forecasts
 from epfcore.desk.live import Live, Record
 from epfcore.desk.morning import Update, refreshed
+from epfcore.errors import SpotlensError
 from epfcore.progress import Progress, silent, within
 from epfcore.runs.changed import changed_note
 from epfcore.runs.forecast import Choices
 from epfcore.runs.record import Issue, issue_files
 from epfcore.runs.run import Run
 from epfcore.runs.tables import read_description
-from epfcore.runs.workspace import Workspace
+from epfcore.runs.workspace import Entry, Workspace
 
 
 def _choice(run: Run) -> str:
@@ -31,24 +34,25 @@ def follow(workspace: Workspace, run: Run, wanted: bool) -> None:
     workspace.choose(_choice(run), "yes" if wanted else "no")
 
 
-def followed(workspace: Workspace) -> list[Run]:
-    """For each market and horizon, the run that last issued a forecast, or else the newest.
+def _candidates(workspace: Workspace, entry: Entry) -> Iterator[tuple[float, str, Run]]:
+    """With the time of its last issue. The sample's run and those of many zones need one to count."""
+    runs = entry.job.runs if entry.job and entry.status.state == "finished" else {}
+    its_own = len(runs) == 1 and entry.folder.name != workspace.last_chosen("tour")
+    for run in runs.values():
+        issued = max((path.stat().st_mtime for path in issue_files(run)), default=0.0)
+        if run.models and not run.plan.as_published and (issued or its_own):
+            yield issued, _choice(run), run
 
-    The sample's run and those of many zones count only once they have issued one.
-    """
-    found = []
+
+def followed(workspace: Workspace) -> list[Run]:
+    """For each market and horizon, the run that last issued a forecast, or else the newest."""
+    found: list[tuple[float, str, Run]] = []
     for entry in workspace.entries():
-        if entry.job is None or entry.status.state != "finished":
-            continue
-        runs = entry.job.runs
-        for run in runs.values():
-            issued = max((path.stat().st_mtime for path in issue_files(run)), default=0.0)
-            its_own = len(runs) == 1 and entry.folder.name != workspace.last_chosen("tour")
-            if run.models and not run.plan.as_published and (issued or its_own):
-                found.append((issued, run))
+        with suppress(SpotlensError):  # the list of runs says what is damaged
+            found += _candidates(workspace, entry)
     first: dict[str, Run] = {}
-    for _, run in sorted(found, key=lambda pair: -pair[0]):
-        first.setdefault(_choice(run), run)
+    for _, key, run in sorted(found, key=lambda candidate: -candidate[0]):
+        first.setdefault(key, run)
     return [first[key] for key in sorted(first) if is_followed(workspace, first[key])]
 
 

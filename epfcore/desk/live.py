@@ -83,11 +83,14 @@ class Record:
         return next((issue for issue in reversed(self.issues) if issue.model == model), None)
 
     def live(self, model: str) -> Live:
-        """Of several issues from one origin, the last counts."""
+        """Of several issues from one origin, the last counts. A model that is trained anew starts afresh."""
         rows = self._rows[self._rows["model"] == model]
         rows = rows[rows["number"] == rows.groupby("origin")["number"].transform("max")]
         rows = rows.assign(ahead=_days_ahead(rows["time"], rows["origin"], self.run, self.market))
-        return Live(self, model, rows.dropna(subset="actual").sort_values(["origin", "time"]))
+        rows = rows.dropna(subset="actual").sort_values(["origin", "time"])
+        results = self.run.settings.results[model]
+        own = rows[rows["number"].isin([n for n, each in enumerate(self.issues) if each.results == results])]
+        return Live(self, model, rows if own.empty else own, superseded=own.empty)
 
 
 def _days_ahead(times: pd.Series, origins: pd.Series, run: Run, market: Market) -> pd.Series:
@@ -105,6 +108,8 @@ class Live:
     record: Record
     model: str
     rows: pd.DataFrame
+    superseded: bool
+    """They are all from before the model was last trained."""
 
     @cached_property
     def _tested(self) -> pd.DataFrame:
@@ -162,7 +167,7 @@ class Live:
         ) + f" Issued after delivery had begun: {late}." * bool(late)
 
     def warning(self) -> str | None:
-        if not self.parted:
+        if self.superseded or not self.parted:
             return None
         issues = self._issues()
         short = sum(bool(issue.stood_in) for issue in issues)

@@ -39,7 +39,7 @@ def _why(made: Forecast, times: pd.DatetimeIndex, parts: list[tuple], against: A
             starts.append(found.start.loc[own])
             said |= contrasts(model, found.readings.loc[own], found.references.loc[own], against == "typical")
     sizes, start = largest_first(pd.concat(effects).fillna(0).mean()), float(pd.concat(starts).mean())
-    filled = {market.label(column) for column in made.stood_in}
+    filled = {market.label(column) for column in made.stood_in if replay.day == 1}
     clauses = {name: name.lower() for name in sizes.index} | {
         name: contrast.clause + ", by a stand-in" * (name in filled) for name, contrast in said.items()
     }

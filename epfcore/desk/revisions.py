@@ -47,11 +47,12 @@ def _effects(replay: Replay, then: pd.DataFrame) -> pd.DataFrame:
 
 
 def _clause(name: str, market: Market, then: pd.Series, now: pd.Series, issues: tuple[Issue, Issue]) -> str:
-    was, is_now = (" (a stand-in)" * (name in issue.stood_in) for issue in issues)
+    day = now.index[0].date().isoformat()
+    was, is_now = ("a stand-in of " * (name in each.stood_in and each.time[0][:10] == day) for each in issues)
     label, value = market.label(name), amount(now.mean(), market.unit_of(name))
     if amount(then.mean()) == amount(now.mean()):
         return f"{label} has another shape"
-    return f"{label} went from {amount(then.mean())}{was} to {value}{is_now}"
+    return f"{label} went from {was}{amount(then.mean())} to {is_now}{value}"
 
 
 def _changes(old: Issue, new: Issue, made: Forecast) -> Iterator[Change]:

@@ -25,24 +25,21 @@ def check_name(path: Path) -> None:
         raise SpotlensError(f"{path} is no name for a brief. End it with .html; a browser prints it as PDF.")
 
 
-def _numbers(table: pd.DataFrame, step: Step) -> tuple[pd.DataFrame, str]:
-    """Few enough rows for the page, and words for what a row is."""
-    times, values = table["time"], table[list(_COLUMNS)].rename(columns=_COLUMNS)
-    days = times.dt.date.nunique()
-    if len(table) <= _MOST_ROWS:
-        groups, row = times.index, ""
-    elif step.intraday and days == 1:
-        groups, row = (times - times.iloc[0]) // pd.Timedelta(hours=1), "an hour"
-    elif step.intraday and 2 < days <= _MOST_ROWS:
-        groups, row = times.dt.date, "a day"
-    else:
-        size = -(-len(table) // _MOST_ROWS)
-        groups, row = times.index // size, step.span(size)
-    starts = times.groupby(groups).first()
-    form = "%a %d %b" if row == "a day" else "%H:%M" if step.intraday and days == 1 else None
-    means = values.groupby(groups).mean()
-    means.insert(0, "From", starts.dt.strftime(form) if form else starts.map(step.format))
-    return means, f"Each row is the mean over {row}. " * bool(row)
+def _numbers(table: pd.DataFrame, step: Step, by_day: bool) -> tuple[pd.DataFrame, str]:
+    """Few enough rows for the page, as text, and words for what they are. Of several days, the first."""
+    dates, note = table["time"].dt.date, ""
+    if by_day and dates.nunique() > 1:
+        table, note = table[dates == dates.iloc[0]], f"These are for {dates.iloc[0]:%A %d %B}. "
+    size = 1
+    if len(table) > _MOST_ROWS:
+        size = max(1, 60 // step.minutes) if by_day else -(-len(table) // _MOST_ROWS)
+        note += f"Each row is the mean of the {step.noun}s' own numbers over {step.span(size)}. "
+    groups = table.groupby(table.index // size)
+    means, starts = groups[list(_COLUMNS)].mean().rename(columns=_COLUMNS), groups["time"].first()
+    digits = 2 if means.abs().max(axis=None) >= 1 else 4
+    means = means.map(lambda value: f"{value:z,.{digits}f}")
+    means.insert(0, "From", starts.dt.strftime("%H:%M") if by_day else starts.map(step.format))
+    return means, note
 
 
 def _effects(effects: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +55,7 @@ def brief_bytes(bulletin: Bulletin) -> bytes:
     fan = fan_panel(market, edition.table, model, model_colours(edition.run.models)[model])
     assert fan.figure is not None
     fan.figure.update_layout(height=290)
-    numbers, row = _numbers(issue.table(market), market.step)
+    numbers, row = _numbers(issue.table(market), market.step, edition.run.plan.horizon_for(market).day_ahead)
     half, reasons = -(-len(numbers) // 2), bulletin.reasons(model)
     changes = sorted(issue.changes, key=lambda change: -abs(change.after - change.before))[:_MOST_DAYS]
     warnings, risk = bulletin.warnings(model), bulletin.risk(model)
@@ -77,7 +74,7 @@ def brief_bytes(bulletin: Bulletin) -> bytes:
         effects=_effects(reasons[0].effects).round(2) if reasons else None,
         changes=[change.sentence for change in sorted(changes, key=lambda change: change.day)],
         record=list(filter(None, [live.last_sentence(), live.sentence()])),
-        halves=[part for part in (numbers.round(2)[:half], numbers.round(2)[half:]) if len(part)],
+        halves=[part for part in (numbers[:half], numbers[half:]) if len(part)],
         row=row,
         limits=edition.forecasts[model].limits,
     )

@@ -98,7 +98,7 @@ def test_a_run_that_counts_on_the_late_wind_is_told_what_that_costs_and_why_it_c
     (change,), second = ridge["changes"], pd.DataFrame(ridge["intervals"])
     moved = second["forecast"].mean() - first["forecast"].mean()
     assert change["effects"]["Onshore wind forecast"] == pytest.approx(moved, abs=1e-3) and abs(moved) > 0.1
-    assert "(a stand-in)" in change["sentence"] and not ridge["warnings"]
+    assert "from a stand-in of" in change["sentence"] and not ridge["warnings"]
     assert (first["q90"] - first["q10"]).mean() > 1.3 * (second["q90"] - second["q10"]).mean()
     assert len(pd.read_csv(io.StringIO(spotlens("record", "germany", "--model", "ridge").out))) == 48
 

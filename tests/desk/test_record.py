@@ -1,6 +1,8 @@
+import json
 import shlex
 from dataclasses import replace
 from datetime import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -94,3 +96,25 @@ def test_the_scheduled_lines_survive_an_awkward_folder(run, tmp_path, spotlens):
     assert "Thursday 7 March" in (odd.folder / "brief.html").read_text(encoding="utf-8")
     quoted = str(odd.folder).replace("'", "''")
     assert f'forecast "{quoted}" --refresh' in schedule.windows_line(odd, time(9, 5))
+
+
+def test_a_day_that_is_forecast_on_two_mornings_has_both_on_the_record_and_the_change_explained(
+    workspace, spotlens
+):
+    run = epfcore.backtest(cut(WHOLE, "2024-03-06"), "ridge", test_from="2024-02-28", horizon="3d")
+    play(run, 1)
+    keep_latest(run, cut(WHOLE, "2024-03-07"))
+    said = spotlens("forecast", run.folder, "--model", "ridge", "--json", "--brief", "note.html")
+    (found,), record = json.loads(said.out)["forecasts"], epfcore.forecast_record(run)
+    means = record.groupby([record["origin"].dt.day, record["time"].dt.day])["forecast"].mean()
+    assert list(means.index) == [(6, 6), (6, 7), (6, 8), (7, 7), (7, 8), (7, 9)]
+    for change, day in zip(found["changes"], (7, 8), strict=True):
+        assert (change["before"], change["after"]) == pytest.approx((means[6, day], means[7, day]))
+    first = found["changes"][0]
+    assert abs(first["effects"]["Newer prices and refitting"]) < abs(first["effects"]["Wind forecast"])
+    totals = [why["start"] + sum(each["effect"] for each in why["effects"]) for why in found["reasons"]]
+    assert totals == pytest.approx(list(means[7]), abs=0.01)
+    assert found["live"]["backtest_mae"] == pytest.approx(
+        run.metrics_by_day.query("model == 'ridge'")["MAE"].iloc[0], abs=1e-3
+    )
+    assert "These are for Thursday 07 March" in Path("note.html").read_text(encoding="utf-8")

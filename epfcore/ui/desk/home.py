@@ -18,8 +18,6 @@ from epfcore.ui.page import go_to
 from epfcore.ui.show import plain, refusals, working
 from epfcore.ui.state import choose, weather_key
 
-_MOST_CHANGES = 2
-
 
 def _forecast(standing: Standing, issue: Issue, key: str) -> None:
     run, market, model = standing.record.run, standing.record.market, standing.model
@@ -30,7 +28,7 @@ def _forecast(standing: Standing, issue: Issue, key: str) -> None:
     words, chart = st.columns([2, 3])
     with words:
         st.markdown(f"**{plain(fan.title)}**  \n{plain(fan.sentence)}")
-        for change in issue.changes[:_MOST_CHANGES]:
+        for change in issue.changes[:1]:
             st.markdown(plain(change.sentence))
         last = standing.live.last_sentence()
         st.markdown(f"**How the last one did**  \n{plain(last or standing.live.sentence())}")
