@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 import epfcore
 from epfcore.desk import clock
 from epfcore.download.weather import access
+from epfcore.features.fundamentals import guess_roles
 from epfcore.reading import to_csv
 from epfcore.report.facts import settings_panels
 from epfcore.runs import Workspace
@@ -42,6 +43,14 @@ def test_an_uploaded_market_gets_a_forecast_each_morning_in_terms_of_wind(spotle
         assert said.status == 0 and f"2025-10-{day + 1}T23:00" in said.out, said.err
         assert any("weather was not brought" in note for note in json.loads(said.out)["warnings"]) == fails
     assert not any(KEY.encode() in path.read_bytes() for path in Path().rglob("*") if path.is_file())
+
+
+def test_net_load_counts_wind_once_and_never_its_speed():
+    with pytest.warns(epfcore.SpotlensWarning):
+        market = epfcore.add_weather(windy_market("2025-09-15", "2025-10-28"), points=[(53, 9)], key=KEY)
+        plain = epfcore.add_weather(SHORT, points=[(53, 9)], key=KEY)
+    assert set(guess_roles(market)) == {"wind_from_weather_d1", "solar_from_weather_d1"}
+    assert set(guess_roles(market.after_auction())) == set(guess_roles(plain)) == set(SHORT.drivers)
 
 
 def test_the_form_shows_the_terms_first_and_keeps_both_markets(meteo):
