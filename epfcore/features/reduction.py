@@ -9,12 +9,19 @@ import numpy as np
 
 from epfcore.features.fundamentals import role_of
 from epfcore.features.region import Mix, Region, Zone, following
-from epfcore.features.selection import moves_of, own_drivers, price_moves, related, varying_drivers
+from epfcore.features.selection import (
+    MOST_ZONES,
+    moves_of,
+    own_drivers,
+    price_moves,
+    related,
+    varying_drivers,
+)
 from epfcore.features.sources import Driver, Price, Source
 from epfcore.market import PRICE, History
 
-CLOSEST, MOST_ZONES = 4, 16
-"""How many zones are read one by one, and how many count in the regional balance."""
+CLOSEST = 4
+"""How many zones are read one by one."""
 _SIGNS = {"load": 1.0, "wind": -1.0, "solar": -1.0}
 _LEAST_LIKENESS, _SIZE_POWER, _APART, _PENALTY = 0.05, 0.3, 1.0, 0.1
 

@@ -12,6 +12,7 @@ from epfcore.market import History
 
 LEADING = 10
 """How many drivers a model reads one by one. `reduction` sums up the others."""
+MOST_ZONES = 16
 SIGNIFICANCE = 0.05
 _ALWAYS, _SCALE_SEASONS = 3, 28
 
@@ -62,6 +63,10 @@ def usable_drivers(now: History) -> tuple[tuple[Driver, ...], list[str]]:
             f"Of {count} drivers, these say most about the price and are read one by one: "
             f"{', '.join(driver.name for driver in own)}. `auto` and the other learners on a table also read "
             "the sum of the further forecasts that move with the price."
+        )
+    if (zones := len(now.neighbours)) > MOST_ZONES:
+        notes.append(
+            f"Of {zones} neighbours, `auto` reads the {MOST_ZONES} whose prices move most like this one."
         )
     return (*own, *_forward(others, now, min(_ALWAYS, LEADING - len(own)), own)), notes
 
