@@ -41,7 +41,9 @@ def about_drivers(run: Run, vetted: Vetted, replays: pd.Series, stood_in: Sequen
     used = [name for name in given.drivers if name in read and name not in stood_in]
     for name, count in lacking.items():
         if (count or name in used) and name not in given.zone_of and (missing := vetted.missing(name)):
-            yield missing if count else f"{missing} The gap was bridged."
+            older = name in given.vintages and given.freshest(name).reindex(vetted.times).notna().all()
+            fate = "An earlier morning's forecast stands in." if older else "The gap was bridged."
+            yield missing if count else f"{missing} {fate}"
     if dropped := [name for name, count in lacking.items() if count == len(replays)]:
         yield f"{model} was refitted without {brief(given, dropped)}: expect larger errors."
     if partial := [name for name, count in lacking.items() if 0 < count < len(replays)]:

@@ -42,6 +42,7 @@ def test_an_uploaded_market_gets_a_forecast_each_morning_in_terms_of_wind(spotle
         said = spotlens("forecast", "run", "new.csv", "--keep", "--refresh", "--model", "ridge", "--json")
         assert said.status == 0 and f"2025-10-{day + 1}T23:00" in said.out, said.err
         assert any("weather was not brought" in note for note in json.loads(said.out)["warnings"]) == fails
+        assert ("earlier morning's forecast stands in" in said.err) == fails
     assert not any(KEY.encode() in path.read_bytes() for path in Path().rglob("*") if path.is_file())
 
 
