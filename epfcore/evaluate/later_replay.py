@@ -71,7 +71,7 @@ class LaterDay(Replay):
     def __init__(self, whole: Replay, row: int, day: int) -> None:
         fits, origins = whole.fits, whole.fits.origins[[row]]
         self.day, self._origin = day, int(origins[0])
-        self._bounds = fits.limits(whole.line, np.minimum(np.arange(len(whole.line.wall)), self._origin))
+        self._bounds = whole._limits[np.minimum(np.arange(len(whole.line.wall)), self._origin)]
         self.mornings = Mornings.of(fits, whole.line, origins)
         view = self.mornings.view(self._bounds[origins].clip(fits.days()[[row], : day - 1]))
         self.line = _as_imagined(whole.line, view, self._origin)
@@ -90,7 +90,7 @@ class LaterDay(Replay):
     def _row(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
         return len(self.fits.origins) - 1
 
-    def _reach_tomorrow(self, progress: Progress, anew: bool = False) -> None:
+    def reach_tomorrow(self, progress: Progress, anew: bool = False) -> None:
         """It stays at its day."""
 
     def of_day(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> Replay:

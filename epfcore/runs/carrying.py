@@ -132,7 +132,7 @@ def next_replay(
         raise MissingDriversError(market, lacking, next_times(market, run.plan.horizon_for(market))[0])
     if seen != values_digest(market):
         replay = replay.extended(market, progress)
-    replay.tomorrow(progress)
+    replay.reach_tomorrow(progress)
     if replay.fits is not fits or (without and fits is not getattr(carried, "fits", None)):
         save_fits(cache, dumps(_Carried.of(replay)), purpose)
     return replay
