@@ -1,55 +1,119 @@
-"""Do the prediction intervals hold what they promise, on the five benchmark markets' 728 test days?
+"""Do `auto`'s ranges hold when it matters? It shares its runs with `benchmarks.accuracy`.
 
-They are put around `naive` and the published LEAR and DNN ensembles. The published forecasts begin with the
-test, so those intervals start with no past errors at all. The yardstick for the pinball loss is the plain
-method: each hour's quantiles of the last 182 days' errors.
+python -m benchmarks.intervals [MARKET...] [--keep FOLDER]
+
+The yardstick for the pinball loss is the method of release 0.1, taken from git, on the same point forecasts.
+It is given the first 56 days to learn from, so both are scored on the days after those.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import argparse
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import DATA, table
-from epfcore.evaluate.intervals import BANDS, LEVELS, quantiles
+from benchmarks.accuracy import MARKETS, ZONES
+from benchmarks.common import DATA, ROOT, SPOTLENS, measure, table
+from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.metrics import pinball
 
-MARKETS = ("NP", "PJM", "BE", "FR", "DE")
-TEST_DAYS, CALIBRATION_DAYS, WINDOW = 728, 56, 182
+RELEASE, LEARNING_DAYS = "34486da", 56
+GROUPS = (0.03, 0.10, 0.20, 0.90, 0.97)
+DECILES = {f"q{n}0": n / 10 for n in range(1, 10)}
+PROBABILISTIC = "DE_2015_2020"
 
 
-def _forecasts(market: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Each forecaster's name, forecasts and prices, as (days, hours)."""
-    data = pd.read_csv(DATA / "benchmark" / f"{market}.csv", parse_dates=["time"])
-    published = pd.read_csv(DATA / "benchmark" / f"{market}_published.csv")
-    prices = data["price"].to_numpy().reshape(-1, 24)
-    days = np.arange(len(prices))[-TEST_DAYS - CALIBRATION_DAYS :]
-    weekly = data["time"].dt.weekday.isin([0, 5, 6]).to_numpy()[24 * days]
-    yield "naive", prices[days - np.where(weekly, 7, 1)], prices[days]
-    for name in ("lear_ensemble", "dnn_ensemble"):
-        yield name, published[name].to_numpy().reshape(-1, 24), prices[-TEST_DAYS:]
+def released_method() -> Callable[..., np.ndarray]:
+    names: dict[str, Any] = {"__name__": __name__}
+    for module in ("volatility", "intervals"):
+        shown = ["git", "show", f"{RELEASE}:epfcore/evaluate/{module}.py"]
+        source = subprocess.run(shown, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+        exec(source.replace("from epfcore.evaluate.volatility import Signs, signs", ""), names)
+    return names["quantiles"]
 
 
-def _loss(actual: np.ndarray, bounds: np.ndarray) -> float:
-    """Over the days on which the plain method has a full window."""
-    days = slice(WINDOW - TEST_DAYS, None)
+def _loss(actual: np.ndarray, bounds: np.ndarray, levels: dict[str, float]) -> float:
+    known = np.isfinite(actual)
     return float(
-        np.mean([pinball(actual[days], bounds[days, :, i], q) for i, q in enumerate(LEVELS.values())])
+        np.mean([pinball(actual[known], bounds[known, n], q) for n, q in enumerate(levels.values())])
     )
 
 
-def _row(market: str, name: str, forecast: np.ndarray, actual: np.ndarray) -> dict[str, str]:
-    bounds = quantiles(forecast, actual, delay=1, per_day=1)
-    past = pd.DataFrame(actual - forecast).shift().rolling(WINDOW)
-    plain = forecast[..., None] + np.stack([past.quantile(level) for level in LEVELS.values()], axis=-1)
-    row = {"Market": market, "Forecast": name}
-    for band, keys in BANDS.items():
-        low, high = (bounds[..., list(LEVELS).index(key)] for key in keys)
-        row[f"{band}% covers"] = f"{100 * ((low <= actual) & (actual <= high))[-TEST_DAYS:].mean():.1f}"
-    return row | {"Pinball loss, plain method = 1": f"{_loss(actual, bounds) / _loss(actual, plain):.3f}"}
+def _against_release(rows: pd.DataFrame) -> float:
+    """The old method needs days of 24 hours, so days whose clocks change are left out of both."""
+    rows = rows[rows.groupby(rows["time"].str[:10])["time"].transform("size") == 24]
+    forecast, actual = (rows[name].to_numpy().reshape(-1, 24) for name in ("auto", "actual"))
+    old = released_method()(forecast, actual, 1, 1)[LEARNING_DAYS:].reshape(-1, len(LEVELS))
+    later = rows.iloc[24 * LEARNING_DAYS :]
+    new, prices = later[[f"auto_{name}" for name in LEVELS]].to_numpy(), later["actual"].to_numpy()
+    return _loss(prices, new, LEVELS) / _loss(prices, old, LEVELS)
+
+
+def _run(market: str, words: str, folder: Path) -> Path:
+    file, *options = words.split()
+    if not ((run := folder / f"auto-{market}") / "forecasts.csv").exists():
+        measure([*SPOTLENS, "backtest", DATA / file, *options, "--model", "auto", "--out", run])
+    return run
+
+
+def zone_row(run: Path) -> dict[str, float]:
+    everything, blocks = pd.read_csv(run / "forecasts.csv"), pd.read_csv(run / "blocks.csv").dropna()
+    rows, base = everything.dropna(subset="actual"), blocks[blocks["block"] == "base"]
+    group = np.searchsorted(rows["auto"].quantile(GROUPS), rows["auto"])
+    outside = pd.DataFrame(
+        {"low": rows["actual"] < rows["auto_q10"], "high": rows["actual"] > rows["auto_q90"]}
+    )
+    shares = 100 * outside.groupby(group).mean()
+    return {
+        "80% range holds": 100 - 100 * outside.any(axis=1).mean(),
+        "Tails off by, points": (shares - 10).abs().to_numpy().mean(),
+        "Dearest 3% above q90": shares["high"].iloc[-1],
+        "Pinball, release 0.1 = 100": 100 * _against_release(everything),
+        "Base block's 80% holds": 100 * base["actual"].between(base["auto_q10"], base["auto_q90"]).mean(),
+    }
+
+
+def probabilistic(folder: Path) -> dict[str, str]:
+    """Against the published network of Brusaferri and others, on the data of Marcjasz and others."""
+    words = f"benchmark/{PROBABILISTIC}.csv.gz --country DE --test-from 2019-06-27 --quantiles "
+    run, files = _run(PROBABILISTIC, words + ",".join(map(str, DECILES.values())), folder), DATA / "benchmark"
+    ours, theirs = (
+        pd.read_csv(run / "forecasts.csv"),
+        pd.read_csv(files / f"{PROBABILISTIC}_published.csv.gz"),
+    )
+    if list(pd.to_datetime(ours["time"])) != list(pd.to_datetime(theirs["time"])):
+        raise ValueError("The test period is not the published one.")
+    actual = ours["actual"].to_numpy()
+    deciles = ours[[f"auto_{name}" for name in DECILES]].to_numpy()
+    return {
+        "Pinball over nine deciles": f"{_loss(actual, deciles, DECILES):.3f}",
+        "Published": f"{_loss(actual, theirs[list(DECILES)].to_numpy(), DECILES):.3f}",
+        "MAE": f"{np.abs(actual - ours['auto']).mean():.3f}",
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("markets", nargs="*", default=[*ZONES, PROBABILISTIC], metavar="MARKET")
+    parser.add_argument(
+        "--keep", type=Path, help="the folder of `benchmarks.accuracy`; its runs are used again"
+    )
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = given.keep or Path(scratch)
+        if zones := [market for market in given.markets if market != PROBABILISTIC]:
+            scores = pd.DataFrame({zone: zone_row(_run(zone, MARKETS[zone], folder)) for zone in zones}).T
+            scores.loc["Mean"] = scores.mean()
+            table(scores.map("{:.1f}".format).rename_axis("Zone").reset_index().to_dict("records"))
+        if PROBABILISTIC in given.markets:
+            table([probabilistic(folder)])
 
 
 if __name__ == "__main__":
-    table(_row(market, *forecaster) for market in MARKETS for forecaster in _forecasts(market))
+    main()
