@@ -107,7 +107,8 @@ def blocks_record_panel(market: Market, found: Assessment, peak: Peak) -> Panel:
 
 def _verdict(odds: Odds, noun: str) -> str:
     if np.isnan(odds.skill):
-        return f"It {'always' if odds.base_rate else 'never'} came, so those chances cannot be scored."
+        came = "always" if odds.base_rate else "never"
+        return f"It {came} came, so the chances by {noun} cannot be scored."
     way = f"{percent(abs(odds.skill))} {'better' if odds.skill > 0 else 'worse'}"
     few = " So few cases prove little." * bool(odds.happened.sum() < _FEW_CASES)
     return (

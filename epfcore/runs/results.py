@@ -94,7 +94,8 @@ def joined(forecasts: dict[str, pd.DataFrame], with_origin: bool) -> pd.DataFram
     """Several models' forecasts of the same intervals, or blocks, side by side as in forecasts.csv."""
     first = next(iter(forecasts.values()))
     shared = ["time", "day", *["origin"] * with_origin, "block", "actual"]
-    columns, further = {name: first[name].array for name in shared if name in first}, {}
+    columns = {name: first[name].array for name in shared if name in first}
+    further: dict[str, object] = {}
     for model, frame in forecasts.items():
         columns[model] = frame["forecast"].array
         for name in (name for name in frame if name.startswith("q")):

@@ -22,15 +22,18 @@ _PATHS = 500
 
 def _ask(run: Run, market: Market) -> Asked:
     """The choices hold for the run, from page to page."""
-    key, kept = f"risk_{run.folder}", {"persist_state": "session"}
+    key = f"risk_{run.folder}"
     left, right = st.columns(2)
     label = plain(f"Odds of a price above ({market.unit})" if market.unit else "Odds of a price above")
-    above = left.number_input(label, value=usual_level(market.price), format="%g", key=f"{key}_above", **kept)
+    above = left.number_input(
+        label, value=usual_level(market.price), format="%g", key=f"{key}_above", persist_state="session"
+    )
     if (peak := run.plan.wanted(market).peak) is None:
         return Asked(above=above)
     how = "When it starts and ends, on weekdays. For weekends too, write 8-20 daily."
     return Asked(
-        above=above, peak=right.text_input("Peak hours", str(peak), key=f"{key}_peak", help=how, **kept)
+        above=above,
+        peak=right.text_input("Peak hours", str(peak), key=f"{key}_peak", help=how, persist_state="session"),
     )
 
 

@@ -59,13 +59,14 @@ def test_every_option_of_a_backtest_reaches_the_run(spotlens):
     options = (
         "--model naive --model ridge --horizon 2 --test-to 2024-03-05 --known-ahead flow --out all "
         "--observed wind_forecast --role flow=imports --country fr --seed 7 --effort full --refit-days 9 "
-        "--as-published"
+        "--as-published --quantiles 0.8,0.2 --peak 07:00-19:00"
     )
     said = spotlens("backtest", "prices.csv", *TEST, *options.split())
     run = epfcore.open_run("all")
     assert run.plan.model_dump(mode="json") == {
         "floor": "auto",
         "cap": "auto",
+        **{"quantiles": [0.2, 0.8], "peak": "7-19"},
         **{"horizon": "2", "test_from": "2024-03-04", "test_to": "2024-03-05", "seed": 7, "effort": "full"},
         **{"as_published": True, "refit_days": 9, "fundamentals": {"flow": "imports"}},
     }

@@ -28,7 +28,7 @@ from epfcore.explain.by_driver.stage import (
 )
 from epfcore.explain.by_driver.zones import Zone
 from epfcore.explain.memory import remembered
-from epfcore.features.inputs import Input
+from epfcore.features.inputs import Input, groups_read
 from epfcore.market import PRICE
 from epfcore.market.imagined import Imagined
 from epfcore.models.explainable import Explainable
@@ -195,7 +195,7 @@ def _stage(replay: Replay, origin: int, part: str, opened: str) -> tuple[Stage, 
     probe, blocks = _read(replay, origin)
     read = [column for column in probe.asked if column != PRICE]
     if part and all(item in blocks for item in uses):  # what was asked for was asked for all parts together
-        groups = {item.group for item in uses}
+        groups = groups_read(uses)
         read = [
             column for column in read if line.market.label(column) in groups or column in line.market.zone_of
         ]
