@@ -87,8 +87,8 @@ def _window(balance: Balance, history: History) -> np.ndarray:
     scaled = leeway @ moves
     faded = scaled * (fading / fading.sum()).astype(np.float32)
     gram = faded @ scaled.transpose(0, 2, 1) + PULL * np.eye(len(leeway))
-    weights = weights + np.linalg.solve(gram, faded @ missed[..., None])[..., 0] @ leeway
-    return (weights[:, None].astype(np.float32) @ values)[:, 0].astype(float)
+    adapted = weights + np.linalg.solve(gram, faded @ missed[..., None])[..., 0] @ leeway
+    return (adapted[:, None].astype(np.float32) @ values)[:, 0].astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,5 +118,5 @@ def following(mix: Mix, price: Source, leeway: np.ndarray, now: History) -> Mix:
     days = min(DAYS, mix.reach // now.width)
     if not now.horizon.day_ahead or days < 7:
         return mix
-    fields = vars(mix) | {"reach": days * now.width}
+    fields: dict[str, Any] = vars(mix) | {"reach": days * now.width}
     return Balance(**fields, price=price, leeway=leeway)

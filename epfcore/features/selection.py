@@ -128,7 +128,8 @@ def _forward(
     if not drivers or most < 1:
         return []
     everything = [*given, *drivers]
-    (x, y), chosen = _spectra(everything, now), []
+    x, y = _spectra(everything, now)
+    chosen: list[int] = []
     worth = np.array([1.0 if driver.ahead else 0.25 for driver in everything])
     for turn in range(min(len(given) + most, len(everything))):
         left = np.linalg.norm(x, axis=0)
