@@ -111,8 +111,9 @@ def _verdict(odds: Odds, noun: str) -> str:
         return f"It {came} came, so the chances by {noun} cannot be scored."
     way = f"{percent(abs(odds.skill))} {'better' if odds.skill > 0 else 'worse'}"
     few = " So few cases prove little." * bool(odds.happened.sum() < _FEW_CASES)
+    times = f"{'on' if noun == 'day' else 'in'} {counted(int(odds.happened.sum()), noun)}"
     return (
-        f"It came {'on' if noun == 'day' else 'in'} {counted(int(odds.happened.sum()), noun)} ({percent(odds.base_rate)}), and the chances "
+        f"It came {times} ({percent(odds.base_rate)}), and the chances "
         f"scored {way} than always giving that rate (Brier score).{few}"
     )
 

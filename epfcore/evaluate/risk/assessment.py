@@ -11,8 +11,8 @@ import pandas as pd
 
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.risk.blocks import SPREAD, Peak, block_prices
-from epfcore.evaluate.risk.distribution import Distribution, Record, distributions
-from epfcore.evaluate.risk.paths import Copula
+from epfcore.evaluate.risk.distribution import Distribution, Record
+from epfcore.evaluate.risk.paths import foreseen
 from epfcore.market import Timeline
 
 PATHS = 400
@@ -120,36 +120,26 @@ def assess(
 ) -> Assessment:
     """`record` is of the forecasts that begin `skip` steps after `origins`. `chosen` are its rows to tell of.
 
-    Where the last was `issued` with other ranges, as when a driver failed, all is made to agree with those.
+    Where only the last is chosen, and was `issued` with other ranges, all is made to agree with those.
     """
     table, row, lead = _intervals(line, origins[chosen], skip, record.forecast[chosen])
     places, levels = chosen[row], np.array(list(wanted.levels.values()))
     if issued is not None:
         table["forecast"] = issued["forecast"].to_numpy()
     values, paths = np.empty((len(table), len(levels) + 2)), np.empty((len(table), wanted.paths))
-    copula = Copula(record, max(record.delay, line.horizon.days))
-    days, jointly = _Days(table, wanted, line.market.step.per_day / 24), wanted.peak or wanted.paths
-
-    def tell(first: int, found: Distribution) -> None:
-        """Of the origins from the place `first` on."""
+    days, delay = _Days(table, wanted, line.market.step.per_day / 24), max(record.delay, line.horizon.days)
+    for first, found, copula in foreseen(record, delay, int(places[0])):
+        if issued is not None:
+            found = found.through(lead, np.array(list(LEVELS.values())), issued[list(LEVELS)].to_numpy(float))
+            found = Distribution(record.bounded(found.prices, places[:1]), found.read_at)
         lines = np.arange(*np.searchsorted(places, [first, first + len(found.prices)]))
         chances = [found.chance_below(0), 1 - found.chance_below(wanted.above, or_at=True)]
         values[lines] = np.dstack([found.quantiles(levels), *chances])[places[lines] - first, lead[lines]]
-        for place in np.unique(places[lines]) if jointly else ():
+        for place in np.unique(places[lines]) if wanted.peak or wanted.paths else ():
             own, its = found[place - first], lines[places[lines] == place]
             if wanted.peak:
                 days.add(its, copula.paths(own, place, PATHS, wanted.seed)[lead[its]])
             if wanted.paths:
                 paths[its] = copula.paths(own, place, wanted.paths, wanted.seed)[lead[its]]
-
-    for rows, found in distributions(record):
-        if issued is not None and rows.stop > places[0]:
-            bounds = issued[list(LEVELS)].to_numpy(float)
-            last = found[places[0] - rows.start].through(lead, np.array(list(LEVELS.values())), bounds)
-            tell(places[0], Distribution(record.bounded(last.prices, places[:1]), last.read_at))
-        elif rows.stop > places[0]:
-            tell(rows.start, found)
-        if jointly:
-            copula.note(rows, found)
     table[[*wanted.levels, NEGATIVE, ABOVE]] = values
     return Assessment(table, *days.tables(), paths)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+
 import numpy as np
 
-from epfcore.evaluate.risk.distribution import MEMORY_DAYS, Distribution, Record
+from epfcore.evaluate.risk.distribution import MEMORY_DAYS, Distribution, Record, distributions
 
 _MOST_PAST = 365
 _BLUR = 0.3
@@ -63,3 +67,37 @@ def _smooth_noise(rng: np.random.Generator, count: int, leads: int) -> np.ndarra
     memory = _PRIOR_MEMORY ** min(1, 24 / leads)
     shocks = rng.normal(size=(count, leads)) * np.append(1, np.full(leads - 1, np.sqrt(1 - memory**2)))
     return lfilter([1.0], [1.0, -memory], shocks, axis=1)
+
+
+def _walk(record: Record, delay: int, start: int) -> Iterator[tuple[int, Distribution, Copula]]:
+    copula = Copula(record, delay)
+    for rows, found in distributions(record):
+        copula.note(rows, found)
+        if rows.stop > start:
+            yield rows.start, found, copula
+
+
+@dataclass(frozen=True)
+class _Known:
+    """A record, told from others by its contents."""
+
+    record: Record = field(compare=False)
+    delay: int
+    contents: str
+
+
+@lru_cache(maxsize=16)
+def _last(known: _Known) -> tuple[int, Distribution, Copula]:
+    """A morning asks for one forecast's ranges, blocks and odds in turn, and each needs the whole past."""
+    last = len(known.record.forecast) - 1
+    first, found, copula = next(_walk(known.record, known.delay, last))
+    return last, found[last - first], copula
+
+
+def foreseen(record: Record, delay: int, start: int) -> Iterable[tuple[int, Distribution, Copula]]:
+    """Each stretch from the origin `start` on: its first origin, its distributions, and the copula."""
+    import joblib
+
+    if start < len(record.forecast) - 1:
+        return _walk(record, delay, start)
+    return [_last(_Known(record, delay, joblib.hash(record)))]
