@@ -46,7 +46,7 @@ def opened(page, market):
 
 def every_view(market):
     for page, key, views in (
-        ("explore", "explore_view", explore.VIEWS),
+        ("explore", "explore_view", [v for v in explore.VIEWS if market.neighbours or v != "Neighbours"]),
         ("decompose", "decompose_method", METHODS),
     ):
         app = opened(page, market)

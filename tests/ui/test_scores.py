@@ -82,6 +82,7 @@ def test_every_view_of_performance_opens(runs, name):
     assert {"Members: Trend", "How alike the members err: Variation"} <= set(found["Members"])
     assert found["Correction"] == [
         "Error with and without the correction",
+        "Errors by time of day",
         "Similar days",
         "Correction curve",
     ]
@@ -102,7 +103,7 @@ def test_a_bad_forecast_is_explained_from_its_own_origin(runs):
     app = sound(app.selectbox[0].select_index(0).run())
     third = run.forecasts.groupby("origin").nth(2)
     worst = third.loc[(third["actual"] - third["hybrid"]).abs().idxmax()]
-    assert f"Why this forecast for {worst['time']:%B %Y}" in titles(app)
+    assert f"Why this forecast for {worst['time']:%B %Y} (SHAP)" in titles(app)
     said = next(text.value for text in app.markdown if "against a typical" in text.value).replace("\\", "")
     assert f"forecast {amount(worst['hybrid'])}" in said
 
