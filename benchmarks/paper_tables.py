@@ -95,13 +95,11 @@ def sweep() -> Iterator[Row]:
 _CU = {"slgsef": "7.23", "lightgbm-gru": "8.23", "stl-lightgbm": "10.75", "stl-gru": "7.60",
        "lightgbm": "15.70", "gru": "10.49", "xgboost": "11.19", "svr": "15.52", "random-forest": "11.64",
        "lstm": "12.06", "naive": "", "auto": ""}
-_FC = {"fc-ssa-lstm-ec": "", "fc-ssa-lstm": "8.894", "fc-lstm": "17.679", "lstm": "", "bp": "", "svr": "",
-       "naive": "", "auto": ""}
-_SARYAZDI = {"bilstm-gru": "6.602", "wt-bilstm-gru": "10.261", "ft-bilstm-gru": "6.702", "arima": "27.876",
-             "lasso": "35.653", "xgboost": "35.989", "random-forest": "36.058", "svr": "26.535",
-             "cnn": "8.125", "lstm": "7.708", "gru-24": "6.848", "bilstm": "6.809", "gru-bilstm": "7.329",
-             "cnn-lstm": "7.068", "cnn-bilstm": "7.368", "cnn-gru": "7.551", "start": "", "naive": "",
-             "auto": ""}
+_FC = {"fc-ssa-lstm-ec": "", "fc-ssa-lstm": "8.894", "fc-lstm": "17.679", "svr": "", "naive": "", "auto": ""}
+_SARYAZDI = {"bilstm-gru": "6.602", "arima": "27.876", "lasso": "35.653", "xgboost": "35.989",
+             "random-forest": "36.058", "svr": "26.535", "start": "", "naive": "", "auto": ""}
+_VARIANTS = {"bilstm-gru": "6.602", "wt-bilstm-gru": "10.261", "ft-bilstm-gru": "6.702", "cnn": "8.125",
+             "lstm": "7.708", "gru-24": "6.848", "start": "", "naive": ""}
 _XIE = {"wt-tdlstm": "0.0350", "bp-12": "0.2813", "cnn-12": "0.0718", "rnn": "0.2391", "lstm-12": "0.2388",
         "lstm-dense": "0.2259", "start": "", "naive": "", "auto": ""}
 # fmt: on
@@ -129,15 +127,15 @@ _COMPARISONS = {
         },
     ),
     "fc-ssa-lstm-ec": (
-        dict.fromkeys(_FC, ""),
+        {model: "" for model in _FC if model != "auto"},
         {"MAE": Column("fc-ssa-lstm-ec"), "RMSE": Column("fc-ssa-lstm-ec", root_squared)},
     ),
-    "bilstm-gru": (
-        _SARYAZDI,
+    "bilstm-gru": (_SARYAZDI, {"MAE": Column("bilstm-gru"), "RMSE": Column("bilstm-gru", root_squared)}),
+    "bilstm-gru-april": (
+        _VARIANTS,
         {
-            "MAE": Column("bilstm-gru"),
-            "RMSE": Column("bilstm-gru", root_squared),
-            "MAE as published": Column("bilstm-gru", published=True, only=_BANDS),
+            "MAE": Column("bilstm-gru-april"),
+            "MAE as published": Column("bilstm-gru-april", published=True, only=_BANDS),
         },
     ),
     "wt-tdlstm": (
