@@ -82,7 +82,7 @@ def test_every_view_of_performance_opens(runs, name):
     assert {"Members: Trend", "How alike the members err: Variation"} <= set(found["Members"])
     assert found["Correction"] == [
         "Error with and without the correction",
-        "Errors by time of day",
+        *["Errors by time of day"] * runs[name].market.step.intraday,
         "Similar days",
         "Correction curve",
     ]
@@ -104,7 +104,7 @@ def test_a_bad_forecast_is_explained_from_its_own_origin(runs):
     third = run.forecasts.groupby("origin").nth(2)
     worst = third.loc[(third["actual"] - third["hybrid"]).abs().idxmax()]
     assert f"Why this forecast for {worst['time']:%B %Y} (SHAP)" in titles(app)
-    said = next(text.value for text in app.markdown if "against a typical" in text.value).replace("\\", "")
+    said = next(text.value for text in app.markdown if "The last price" in text.value).replace("\\", "")
     assert f"forecast {amount(worst['hybrid'])}" in said
 
 
