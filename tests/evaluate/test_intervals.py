@@ -2,7 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epfcore.evaluate.intervals import quantiles
+from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.risk.distribution import Record, distributions
+
+
+def quantiles(*record):
+    """The usual quantiles of a `Record`'s forecasts, as (origins, leads, 6)."""
+    levels = np.array(list(LEVELS.values()))
+    return np.concatenate([found.quantiles(levels) for _, found in distributions(Record(*record))])
 
 
 def covered(bounds, actual, low=1, high=4):
