@@ -46,7 +46,7 @@ class _Scaled:
             trace = go.Scatter(x=list(table.index), y=column.to_numpy(), **line)
             figure.add_trace(trace, 1 + number // columns, 1 + number % columns)
         figure.update_yaxes(rangemode="tozero", zeroline=True, zerolinecolor=GREY)
-        figure.update_xaxes(type="category", tickvals=list(table.index[:: -(-len(table) // 4)]), tickangle=0)
+        figure.update_xaxes(type="category", tickvals=list(table.index[:: -(-len(table) // 3)]), tickangle=0)
         finish(figure, y=with_unit("Effect", self.subject.unit), height=60 + 280 * lines)
         return figure.update_annotations(font_size=13).update_layout(showlegend=False, margin_t=60)
 
