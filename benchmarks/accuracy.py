@@ -16,7 +16,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.common import DATA, SPOTLENS, measure, table
-from epfcore.evaluate.significance import diebold_mariano
+from epfcore.evaluate.scores.significance import diebold_mariano
 
 BENCHMARK = {
     "NP": "benchmark/NP.csv --country NO --test-from 2016-12-27",

@@ -16,7 +16,7 @@ from statistics import median
 from unittest import mock
 
 from benchmarks.common import DATA, SPOTLENS, measure, table
-from epfcore.runs.tasks import THREAD_SETTINGS, cores
+from epfcore.runs.training.tasks import THREAD_SETTINGS, cores
 
 SETTINGS = {"One thread": dict.fromkeys(THREAD_SETTINGS, "1"), "Default": {}}
 

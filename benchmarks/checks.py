@@ -13,8 +13,8 @@ import pandas as pd
 from common import DATA, table
 
 from epfcore.checks import review
+from epfcore.checks.next_horizon import Vetted
 from epfcore.checks.plausibility import doubts_about
-from epfcore.checks.tomorrow import Vetted
 from epfcore.market import PRICE, Market
 from epfcore.reading import ReadOptions, read, read_each
 

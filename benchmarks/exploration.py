@@ -14,10 +14,10 @@ from streamlit.testing.v1 import AppTest
 
 from benchmarks.common import ROOT, table
 from epfcore.market import Market
-from epfcore.reading.samples import load_sample
 from epfcore.runs import Workspace
+from epfcore.samples import load_sample
+from epfcore.ui.decompose.methods import METHODS
 from epfcore.ui.explore import VIEWS
-from epfcore.ui.methods import METHODS
 
 PAGES = (("explore", "explore_view", VIEWS), ("decompose", "decompose_method", METHODS))
 

@@ -21,7 +21,7 @@ import pandas as pd
 from benchmarks.accuracy import MARKETS, ZONES
 from benchmarks.common import DATA, ROOT, SPOTLENS, measure, table
 from epfcore.evaluate.intervals import LEVELS
-from epfcore.evaluate.metrics import pinball
+from epfcore.evaluate.scores.metrics import pinball
 
 RELEASE, LEARNING_DAYS = "34486da", 56
 GROUPS = (0.03, 0.10, 0.20, 0.90, 0.97)

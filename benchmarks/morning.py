@@ -19,7 +19,7 @@ import epfcore
 from benchmarks.common import DATA, SPOTLENS, measure, table
 from epfcore.market import Market
 from epfcore.reading import to_csv
-from epfcore.runs.forecast import Choices, next_forecast
+from epfcore.runs.forecast.making import Choices, next_forecast
 
 LATE = ["wind_forecast", "solar_forecast"]
 WAYS = {

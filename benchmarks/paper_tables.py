@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.results import SEARCH, SEEDS, Row, mae, results, with_spread
 from benchmarks.studies import STUDIES, Study
-from epfcore.evaluate.performance import UNCORRECTED
+from epfcore.evaluate.scores.performance import UNCORRECTED
 from epfcore.models.recipe import Recipe
 
 _START = Recipe(name="start", learners=("start",))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import SPOTLENS, measure, table
-from epfcore.charts import data as charts
+from epfcore.charts.market import data as charts
 from epfcore.checks.drivers import giveaway
 from epfcore.checks.prices import unpublished
 from epfcore.reading import ReadOptions, read, to_csv

@@ -17,7 +17,7 @@ from benchmarks.common import table
 from benchmarks.results import SEEDS, Row, mae, results, with_spread
 from benchmarks.studies import Study, spain
 from epfcore.charts.prose import p_text
-from epfcore.evaluate.significance import diebold_mariano
+from epfcore.evaluate.scores.significance import diebold_mariano
 from epfcore.market import Market
 from epfcore.models.catalogue import find
 

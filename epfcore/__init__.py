@@ -16,7 +16,7 @@ _HOMES = {
     "explain_forecast": "api",
     "forecast": "api",
     "forecast_record": "api",
-    "load_sample": "reading.samples",
+    "load_sample": "samples",
     "open_run": "api",
     "read_market": "api",
     "write_report": "api",

@@ -17,18 +17,18 @@ from epfcore.checks.review import before_training
 from epfcore.desk.issuing import issue_forecasts
 from epfcore.desk.live import Record
 from epfcore.errors import SpotlensError, SpotlensWarning
-from epfcore.evaluate.metrics import score_notes
 from epfcore.evaluate.plan import Plan
+from epfcore.evaluate.scores.metrics import score_notes
 from epfcore.market import Market
 from epfcore.progress import Progress, silent
-from epfcore.runs.carrying import MissingDriversError
 from epfcore.runs.create import create_run, feasible
-from epfcore.runs.forecast import Choices
-from epfcore.runs.outlook import latest_market, replay_covering
+from epfcore.runs.forecast.carrying import MissingDriversError
+from epfcore.runs.forecast.latest import latest_market, replay_covering
+from epfcore.runs.forecast.making import Choices
+from epfcore.runs.forecast.risk import Asked, asked_table
 from epfcore.runs.recipes import find_recipe
-from epfcore.runs.risk import Asked, asked_table
 from epfcore.runs.run import Run
-from epfcore.runs.training import train
+from epfcore.runs.training.train import train
 from epfcore.runs.workspace import Workspace
 
 File = str | Path

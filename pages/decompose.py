@@ -1,6 +1,6 @@
 """What is the price made of?"""
 
-from epfcore.ui.decompose import decompose_view
+from epfcore.ui.decompose.view import decompose_view
 from epfcore.ui.page import page
 from epfcore.ui.state import need_market
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from epfcore.runs.forecast import Choices
+from epfcore.runs.forecast.making import Choices
 from epfcore.ui.checks import choose_limits
-from epfcore.ui.desk.record import record_view, schedule_view
-from epfcore.ui.newer_data import newer_data_form, reading_notes, typing_form
-from epfcore.ui.outlook import forecast_or_ask, forecast_view, newest_market
+from epfcore.ui.forecast.newer_data import newer_data_form, reading_notes, typing_form
+from epfcore.ui.forecast.record import record_view, schedule_view
+from epfcore.ui.forecast.view import forecast_or_ask, forecast_view, newest_market
 from epfcore.ui.page import link, page
 from epfcore.ui.show import plain, refusals
 from epfcore.ui.state import need_run, pick_model

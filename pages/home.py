@@ -3,8 +3,8 @@
 import streamlit as st
 
 from epfcore.paths import workspace_folder
+from epfcore.ui.home.tour import sample_tour
 from epfcore.ui.page import link, page
-from epfcore.ui.tour import sample_tour
 
 STEPS = {
     "Data": "Upload a price file as your operator gave it, or download one.",
@@ -21,7 +21,7 @@ page(
     "Home", "What will the price be, how sure is that, and why?", "Electricity price forecasts you can defend"
 )
 if any(workspace_folder().glob("runs/*")):  # a first visit loads no charts
-    from epfcore.ui.desk.home import followed_markets
+    from epfcore.ui.home.cards import followed_markets
 
     followed_markets()
 with st.container(border=True):

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from epfcore.runs.workspace import Workspace
-from epfcore.ui.builder import hybrid_builder
-from epfcore.ui.new_run import training_form
 from epfcore.ui.page import page
-from epfcore.ui.run_list import run_list
 from epfcore.ui.state import need_market
-from epfcore.ui.zones import zones_form
+from epfcore.ui.train.builder import hybrid_builder
+from epfcore.ui.train.new_run import training_form
+from epfcore.ui.train.run_list import run_list
+from epfcore.ui.train.zones import zones_form
 
 VIEWS = NEW, ZONES, BUILD, RUNS = "New run", "Many zones", "Build a hybrid", "Your runs"
 

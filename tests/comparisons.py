@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from epfcore.evaluate.comparison import Comparison
 from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.market import Horizon
 from tests.markets import toy_market
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from epfcore.runs.tasks import THREAD_SETTINGS, cores
+from epfcore.runs.training.tasks import THREAD_SETTINGS, cores
 
 PROGRAM = """
 import {first}, epfcore.threads, numpy, json, os, threadpoolctl

@@ -15,7 +15,7 @@ from epfcore.charts.panel import Panel
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.explain.rankings import shares
-from epfcore.explain.shapley import explain_overall, importance
+from epfcore.explain.shapley.values import explain_overall, importance
 from epfcore.progress import Progress, silent, within
 
 SECTIONS = {

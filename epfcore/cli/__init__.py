@@ -12,7 +12,7 @@ from importlib import import_module
 from epfcore.cli.parser import parse
 from epfcore.cli.say import saying_warnings
 from epfcore.errors import SpotlensError
-from epfcore.runs.held import HeldError, is_held
+from epfcore.runs.storage.held import HeldError, is_held
 
 MODULES = {
     "app": "app",

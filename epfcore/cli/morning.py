@@ -15,11 +15,11 @@ from epfcore.desk.live import Record
 from epfcore.desk.morning import Update, refreshed, stale_note
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
-from epfcore.runs.carrying import MissingDriversError
-from epfcore.runs.forecast import Choices
-from epfcore.runs.outlook import keep_forecast, keep_latest, latest_market
+from epfcore.runs.forecast.carrying import MissingDriversError
+from epfcore.runs.forecast.latest import keep_forecast, keep_latest, latest_market
+from epfcore.runs.forecast.making import Choices
+from epfcore.runs.forecast.risk import Asked, asked_table
 from epfcore.runs.results import csv_text
-from epfcore.runs.risk import Asked, asked_table
 from epfcore.runs.run import Run
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from epfcore import api
 from epfcore.cli.say import progress_line, say
 from epfcore.errors import SpotlensError
-from epfcore.runs.forecast import Choices
+from epfcore.runs.forecast.making import Choices
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import AS_PUBLISHED, Run
 

@@ -125,10 +125,10 @@ def _set_up(arguments: Namespace) -> Run | Batch:
 
 def backtest(arguments: Namespace) -> None:
     from epfcore.evaluate.late import TOO_LATE, WITH_LATE
-    from epfcore.evaluate.metrics import score_notes
+    from epfcore.evaluate.scores.metrics import score_notes
     from epfcore.runs.audit import audit_table, verdicts
     from epfcore.runs.run import AS_PUBLISHED, Run
-    from epfcore.runs.training import train
+    from epfcore.runs.training.train import train
 
     job = _set_up(arguments)
     with progress_line() as progress:

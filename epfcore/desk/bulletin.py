@@ -10,13 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from epfcore.charts.risk import odds_sentence
+from epfcore.charts.forecast.risk import odds_sentence
 from epfcore.desk.issuing import Edition
 from epfcore.desk.live import Live, Record
 from epfcore.desk.reasons import Why, reasons_for
 from epfcore.errors import SpotlensError
 from epfcore.progress import Progress, silent
-from epfcore.runs.risk import Asked, Risk, risk_of
+from epfcore.runs.forecast.risk import Asked, Risk, risk_of
 from epfcore.runs.run import Run
 
 FORMAT = 1

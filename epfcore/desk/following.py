@@ -15,10 +15,10 @@ from epfcore.desk.morning import Update, refreshed
 from epfcore.errors import SpotlensError
 from epfcore.progress import Progress, silent, within
 from epfcore.runs.changed import changed_note
-from epfcore.runs.forecast import Choices
-from epfcore.runs.record import Issue, issue_files
+from epfcore.runs.forecast.making import Choices
+from epfcore.runs.forecast.record import Issue, issue_files
 from epfcore.runs.run import Run
-from epfcore.runs.tables import read_description
+from epfcore.runs.storage.tables import read_description
 from epfcore.runs.workspace import Entry, Workspace
 
 

@@ -15,10 +15,10 @@ from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.market import Market
 from epfcore.progress import Progress, silent, within
-from epfcore.runs.carrying import drivers_read
 from epfcore.runs.changed import changed_note
-from epfcore.runs.forecast import Choices, Forecast, next_forecast
-from epfcore.runs.record import Issue, enter, keep_prices, recent_issues, twin
+from epfcore.runs.forecast.carrying import drivers_read
+from epfcore.runs.forecast.making import Choices, Forecast, next_forecast
+from epfcore.runs.forecast.record import Issue, enter, keep_prices, recent_issues, twin
 from epfcore.runs.results import joined
 from epfcore.runs.run import Run
 

@@ -14,8 +14,8 @@ from epfcore.charts.style import amount
 from epfcore.desk import clock
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.market import Market
-from epfcore.runs.outlook import latest_market
-from epfcore.runs.record import Issue, issue_files, on_clock, read_issues, seen_prices
+from epfcore.runs.forecast.latest import latest_market
+from epfcore.runs.forecast.record import Issue, issue_files, on_clock, read_issues, seen_prices
 from epfcore.runs.run import Run
 
 COLUMNS = ["issued", "time", "model", "forecast", "actual", *LEVELS, "origin"]

@@ -11,7 +11,7 @@ from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import next_times
 from epfcore.market import Market
 from epfcore.progress import Progress, silent
-from epfcore.runs.outlook import keep_latest
+from epfcore.runs.forecast.latest import keep_latest
 from epfcore.runs.run import Run
 
 MOST_MISSED = 4

@@ -11,10 +11,10 @@ from epfcore.charts.explain.why import told
 from epfcore.charts.style import amount
 from epfcore.explain.by_driver import Against, by_driver
 from epfcore.explain.reasons import UNMOVED, reasons
-from epfcore.explain.shapley import largest_first
+from epfcore.explain.shapley.values import largest_first
 from epfcore.market import PRICE
 from epfcore.progress import Progress, silent
-from epfcore.runs.forecast import Forecast
+from epfcore.runs.forecast.making import Forecast
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from epfcore.charts.style import amount
 from epfcore.desk import clock
 from epfcore.evaluate.rehearsal import imagine
 from epfcore.evaluate.replay import Replay
-from epfcore.explain.shapley import largest_first
+from epfcore.explain.shapley.values import largest_first
 from epfcore.market import Market
-from epfcore.runs.forecast import Forecast
-from epfcore.runs.record import Change, Issue
+from epfcore.runs.forecast.making import Forecast
+from epfcore.runs.forecast.record import Change, Issue
 
 REST = "Newer prices and refitting"
 

@@ -17,8 +17,8 @@ from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.progress import Progress, silent, within
 from epfcore.reading import Reading, ReadOptions, append, read
-from epfcore.reading.attribution import credited
-from epfcore.reading.marks import late_note
+from epfcore.reading.tidy.attribution import credited
+from epfcore.reading.tidy.marks import late_note
 
 SOURCES = {"energy-charts": ENERGY_CHARTS, "aemo": AEMO, "nyiso": NYISO, "entsoe": ENTSOE}
 REVISITED = pd.Timedelta(days=7)

@@ -14,9 +14,9 @@ from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.progress import Progress, silent, within
 from epfcore.reading import Reading, ReadOptions
-from epfcore.reading.attribution import ATTRIBUTION, credited
 from epfcore.reading.neighbours.joining import neighbours_note, with_neighbours, zone_market
 from epfcore.reading.options import ALL
+from epfcore.reading.tidy.attribution import ATTRIBUTION, credited
 
 
 def _chosen(source: Source, own: Zone, asked: str | Sequence[str]) -> list[Zone]:

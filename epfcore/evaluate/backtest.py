@@ -43,7 +43,7 @@ def backtest(market: Market, recipe: Recipe, plan: Plan, progress: Progress = si
     line = Timeline(market, plan.horizon_for(market), plan.as_published)
     fits = begin(line, recipe, plan, progress)
     schedule = fits.schedule
-    # A test that runs to the last price also makes tomorrow's fit, so that tomorrow's forecast is instant.
+    # A test that runs to the last price also makes the next fit, so that the next forecast is instant.
     to_the_end = schedule.end == line.next_origin and not plan.as_published
     last = schedule.end if to_the_end else range(schedule.test, schedule.end, schedule.stride)[-1]
     fits = roll(fits, line, last, progress)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.market import Market
 from epfcore.progress import Progress
 

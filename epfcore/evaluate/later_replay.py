@@ -90,7 +90,7 @@ class LaterDay(Replay):
     def _row(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
         return len(self.fits.origins) - 1
 
-    def reach_tomorrow(self, progress: Progress, anew: bool = False) -> None:
+    def reach_next(self, progress: Progress, anew: bool = False) -> None:
         """It stays at its day."""
 
     def of_day(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> Replay:

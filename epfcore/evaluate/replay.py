@@ -57,7 +57,7 @@ class Replay:
         real = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
         place, start = line.place[real]
         if real.min() >= 0 and start >= line.next_origin and not self.fits.plan.as_published:
-            self.reach_tomorrow(silent)
+            self.reach_next(silent)
         made = self.fits.made
         origins = self.fits.origins[made]
         shown = (origins >= self.fits.schedule.test) & (origins <= start) & (place < origins + line.width)
@@ -86,7 +86,7 @@ class Replay:
 
     def origin_of(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
         """That forecast's origin, as a position on the track."""
-        row = self._row(time, origin)  # it may add tomorrow's
+        row = self._row(time, origin)  # it may add the next origin
         return int(self.fits.origins[row])
 
     def _evidence(self, rows: np.ndarray, origin: int, most: int | None = None) -> Evidence:
@@ -177,7 +177,7 @@ class Replay:
         inputs: Inputs = whole.complete(self.fits.inputs.origins(np.array([row])))
         return {title: table for fit in whole.walk().values() for title, table in fit.details(inputs).items()}
 
-    def reach_tomorrow(self, progress: Progress, anew: bool = False) -> None:
+    def reach_next(self, progress: Progress, anew: bool = False) -> None:
         line, schedule = self.line, self.fits.schedule
         if anew or self.fits.origins[-1] != line.next_origin:
             # After a long pause, only the stretch that calibrates the intervals is forecast.
@@ -197,7 +197,7 @@ class Replay:
         missing = missing_drivers(self.market, self.line.horizon)
         return [column for column in missing if self.market.label(column) in used]
 
-    def tomorrow(self, progress: Progress = silent) -> pd.DataFrame:
+    def next_table(self, progress: Progress = silent) -> pd.DataFrame:
         """The horizon after the last price: time, forecast and the quantiles."""
         self._require_live()
         if missing := [self.market.label(column) for column in self.lacking()]:
@@ -206,13 +206,13 @@ class Replay:
                 f"The forecast from {first} needs {', '.join(missing)}, which the data lacks for that time. "
                 "Add those values, or forecast without them."
             )
-        self.reach_tomorrow(progress)
+        self.reach_next(progress)
         table = self.fits.table(self.line, np.array([len(self.fits.origins) - 1]))
         return table.drop(columns=["origin", "actual"])
 
     def later_days(self) -> list[pd.DataFrame]:
-        """A table like `tomorrow` for each further day of the horizon."""
-        self.reach_tomorrow(silent)
+        """A table like `next_table` for each further day of the horizon."""
+        self.reach_next(silent)
         last, days = np.array([len(self.fits.origins) - 1]), range(2, self.line.horizon.days + 1)
         return [self.fits.table(self.line, last, day).drop(columns=["origin", "actual"]) for day in days]
 
@@ -234,5 +234,5 @@ class Replay:
             )
             raise SpotlensError(f"The newer data {change}. Train a new run on it.")
         replay = Replay(newer, self.fits)
-        replay.reach_tomorrow(progress, anew=True)
+        replay.reach_next(progress, anew=True)
         return replay

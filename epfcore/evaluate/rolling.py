@@ -1,4 +1,4 @@
-"""Rolling a model through time. Backtests and tomorrow's forecast both come from here."""
+"""Rolling a model through time. Backtests and the next forecast both come from here."""
 
 from __future__ import annotations
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from epfcore.explain.by_driver import ByDriver
-from epfcore.explain.contrast import contrast
 from epfcore.explain.memory import remembered
 from epfcore.explain.sampling import Convergence
+from epfcore.explain.shapley.contrast import contrast
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 

@@ -9,7 +9,7 @@ import pandas as pd
 from epfcore.explain.morris import morris
 from epfcore.explain.permutation import permutation
 from epfcore.explain.sampling import Convergence
-from epfcore.explain.shapley import explain_overall, importance
+from epfcore.explain.shapley.values import explain_overall, importance
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent, within
 

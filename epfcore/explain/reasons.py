@@ -9,9 +9,9 @@ import pandas as pd
 
 from epfcore.errors import SpotlensError
 from epfcore.explain.by_driver import Against, ByDriver
-from epfcore.explain.contrast import contrast
 from epfcore.explain.memory import remembered
 from epfcore.explain.sampling import Convergence
+from epfcore.explain.shapley.contrast import contrast
 from epfcore.features.inputs import CALENDAR
 from epfcore.progress import Progress, silent
 

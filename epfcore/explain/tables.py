@@ -14,7 +14,7 @@ from epfcore.explain.by_driver import Against, ByDriver, by_driver
 from epfcore.explain.by_driver.cast import driver_groups, missing_shares
 from epfcore.explain.effects import partial_dependence
 from epfcore.explain.reasons import over, reasons
-from epfcore.explain.shapley import explain_forecast, largest_first, row_at
+from epfcore.explain.shapley.values import explain_forecast, largest_first, row_at
 from epfcore.features.inputs import CALENDAR
 from epfcore.progress import Progress, silent
 

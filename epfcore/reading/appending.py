@@ -12,22 +12,22 @@ from epfcore.checks.prices import without_unpublished
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.market.weekdays import FRIDAY
-from epfcore.reading import words
-from epfcore.reading.assemble import driver_name, layout_of
-from epfcore.reading.attribution import credited
-from epfcore.reading.blend import as_of, covering, onto
-from epfcore.reading.conversions import differ, factor_for
-from epfcore.reading.files import File
+from epfcore.reading.files.opening import File
 from epfcore.reading.neighbours.region import extend_all
 from epfcore.reading.neighbours.splitting import with_named_files
 from epfcore.reading.options import DEFAULTS, Question, ReadOptions, asking_all, listed
-from epfcore.reading.parts import Part
-from epfcore.reading.prices import Candidate, candidates, choose_price
-from epfcore.reading.quotes import only_close
-from epfcore.reading.selection import read_parts
-from epfcore.reading.tables import Opened, open_files
-from epfcore.reading.units import unit_in
-from epfcore.reading.weekdays import on_all_days, on_weekdays
+from epfcore.reading.series.assemble import driver_name, layout_of
+from epfcore.reading.series.blend import as_of, covering, onto
+from epfcore.reading.series.conversions import differ, factor_for
+from epfcore.reading.series.parts import Part
+from epfcore.reading.series.prices import Candidate, candidates, choose_price
+from epfcore.reading.series.quotes import only_close
+from epfcore.reading.series.selection import read_parts
+from epfcore.reading.series.weekdays import on_all_days, on_weekdays
+from epfcore.reading.tables.finding import Opened, open_files
+from epfcore.reading.tidy.attribution import credited
+from epfcore.reading.vocabulary import words
+from epfcore.reading.vocabulary.units import unit_in
 
 
 def _as_before(market: Market, opened: Opened, options: ReadOptions) -> ReadOptions:

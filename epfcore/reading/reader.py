@@ -9,25 +9,25 @@ from dataclasses import dataclass, field, replace
 from epfcore.checks.prices import gap_note, unpublished_note, without_unpublished
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
-from epfcore.reading import words
-from epfcore.reading.assemble import assemble
-from epfcore.reading.attribution import credited
-from epfcore.reading.blend import in_zone, on_plain_clock, parse_step, resample
-from epfcore.reading.files import File
-from epfcore.reading.long import keep_chosen, key_columns, values_of
-from epfcore.reading.marks import marked
+from epfcore.reading.extent import extent
+from epfcore.reading.files.opening import File
 from epfcore.reading.neighbours.region import Region
 from epfcore.reading.neighbours.splitting import with_named_files
 from epfcore.reading.options import DEFAULTS, NO_ZONE, Question, ReadOptions, asking_all
-from epfcore.reading.parts import Part
-from epfcore.reading.prices import candidates, choose_price, display_names, offered
-from epfcore.reading.quality import extent
-from epfcore.reading.regular import Series
-from epfcore.reading.selection import about, checked, read_parts
-from epfcore.reading.tables import Opened, open_files
-from epfcore.reading.time_columns import find_time
-from epfcore.reading.timing import with_timing
-from epfcore.reading.weekdays import on_all_days, on_weekdays, rests_at_weekends
+from epfcore.reading.series.assemble import assemble
+from epfcore.reading.series.blend import in_zone, on_plain_clock, parse_step, resample
+from epfcore.reading.series.long import keep_chosen, key_columns, values_of
+from epfcore.reading.series.parts import Part
+from epfcore.reading.series.prices import candidates, choose_price, display_names, offered
+from epfcore.reading.series.regular import Series
+from epfcore.reading.series.selection import about, checked, read_parts
+from epfcore.reading.series.timing import with_timing
+from epfcore.reading.series.weekdays import on_all_days, on_weekdays, rests_at_weekends
+from epfcore.reading.tables.finding import Opened, open_files
+from epfcore.reading.tidy.attribution import credited
+from epfcore.reading.tidy.marks import marked
+from epfcore.reading.times.columns import find_time
+from epfcore.reading.vocabulary import words
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from epfcore.charts.outlook import fan_panel
-from epfcore.charts.risk import blocks_panel
+from epfcore.charts.forecast.fan import fan_panel
+from epfcore.charts.forecast.risk import blocks_panel
 from epfcore.charts.style import model_colours
 from epfcore.desk import clock
 from epfcore.desk.bulletin import Bulletin
 from epfcore.errors import SpotlensError
 from epfcore.market import Step
 from epfcore.report.page import render
-from epfcore.runs.files import write_file
+from epfcore.runs.storage.files import write_file
 
 _MOST_ROWS, _MOST_WARNINGS, _MOST_DAYS, _MOST_EFFECTS = 26, 8, 3, 6
 _COLUMNS = {"forecast": "Forecast", "q10": "10%", "q90": "90%"}

@@ -9,26 +9,29 @@ from functools import cached_property
 
 import pandas as pd
 
-from epfcore.charts import forecasts, intervals, members, risk, scores, significance, story
-from epfcore.charts.audit import audit_panels
-from epfcore.charts.battery import battery_panels
-from epfcore.charts.breakdown import breakdown_panels
-from epfcore.charts.days import day_panels
-from epfcore.charts.explore import decomposition_panels, overview_panels
-from epfcore.charts.models import table_panels
+from epfcore.charts import story
+from epfcore.charts.diagnostics.panels import diagnostic_panels
+from epfcore.charts.forecast import risk
+from epfcore.charts.market.explore import decomposition_panels, overview_panels
+from epfcore.charts.models import members
+from epfcore.charts.models.learnt import table_panels
+from epfcore.charts.models.performance import component_panel, daily_panel, spread_panel
 from epfcore.charts.panel import Panel
-from epfcore.charts.performance import component_panel, daily_panel, spread_panel
+from epfcore.charts.scores import forecasts, intervals, leaderboard, significance
+from epfcore.charts.scores.battery import battery_panels
+from epfcore.charts.scores.breakdown import breakdown_panels
+from epfcore.charts.scores.days import day_panels
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.battery import Battery, trade
-from epfcore.evaluate.diagnosis import Audit
-from epfcore.evaluate.metrics import NAIVE
-from epfcore.evaluate.performance import UNCORRECTED, components, parts_of
+from epfcore.evaluate.diagnostics.diagnosis import Diagnosis
 from epfcore.evaluate.replay import Replay
+from epfcore.evaluate.scores.battery import Battery, trade
+from epfcore.evaluate.scores.metrics import NAIVE
+from epfcore.evaluate.scores.performance import UNCORRECTED, components, parts_of
 from epfcore.progress import Progress, silent, within
 from epfcore.report.facts import data_panels, settings_panels
+from epfcore.report.forecast import forecast_panels
 from epfcore.report.summary import Point, summary
-from epfcore.report.tomorrow import tomorrow_panels
-from epfcore.runs.risk import Asked, tested_risk
+from epfcore.runs.forecast.risk import Asked, tested_risk
 from epfcore.runs.run import Run
 from epfcore.runs.scores import comparison_of
 
@@ -66,8 +69,8 @@ class _Subject:
     def replay(self) -> Replay:
         return self.run.replay(self.model, lambda share, doing: self.progress(share, f"Refitting: {doing}"))
 
-    def tomorrow(self) -> list[Panel]:
-        return tomorrow_panels(self.run, self.model)
+    def forecast(self) -> list[Panel]:
+        return forecast_panels(self.run, self.model)
 
     def data(self) -> list[Panel]:
         return [*data_panels(self.run), *overview_panels(self.run.market)]
@@ -77,8 +80,8 @@ class _Subject:
 
     def scores(self) -> list[Panel]:
         return [
-            scores.leaderboard_panel(self.comparison),
-            *scores.late_panels(self.comparison, self.run.with_late),
+            leaderboard.leaderboard_panel(self.comparison),
+            *leaderboard.late_panels(self.comparison, self.run.with_late),
             *day_panels(self.comparison),
             forecasts.forecast_panel(self.comparison, self.shown, self.days),
             forecasts.scatter_panel(self.comparison, self.model),
@@ -123,13 +126,13 @@ class _Subject:
             *table_panels(tables, self.run.market),
         ]
 
-    def audit(self) -> list[Panel]:
-        return audit_panels(Audit(self.comparison, self.model))
+    def diagnostics(self) -> list[Panel]:
+        return diagnostic_panels(Diagnosis(self.comparison, self.model))
 
 
 _Builders = dict[str, tuple[str, Callable[[_Subject], list[Panel]]]]
 _RESULTS: _Builders = {
-    "tomorrow": ("The next forecast", _Subject.tomorrow),
+    "forecast": ("The next forecast", _Subject.forecast),
     "scores": ("Scores", _Subject.scores),
     "significance": ("Is the difference real?", _Subject.significance),
     "intervals": ("Prediction intervals", _Subject.intervals),
@@ -139,7 +142,7 @@ _RESULTS: _Builders = {
 }
 _DETAIL: _Builders = {
     "performance": ("Inside the model", _Subject.performance),
-    "audit": ("Audit of the errors", _Subject.audit),
+    "diagnostics": ("Diagnostics of the errors", _Subject.diagnostics),
     "data": ("The data", _Subject.data),
     "decompositions": ("Decompositions: STL, SSA and wavelets", _Subject.decompositions),
 }

@@ -16,9 +16,9 @@ from epfcore.report.content import Report, compose
 from epfcore.report.page import html_bytes
 from epfcore.report.workbook import workbook_bytes
 from epfcore.runs.archive import run_files
-from epfcore.runs.files import write_file
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import Run
+from epfcore.runs.storage.files import write_file
 
 
 def slug(title: str) -> str:

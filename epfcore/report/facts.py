@@ -6,15 +6,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from epfcore.charts.market.zones import neighbours_panels
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing
 from epfcore.charts.style import amount
-from epfcore.charts.zones import neighbours_panels
 from epfcore.market import Market
 from epfcore.models import parts
 from epfcore.models.recipe import Recipe
-from epfcore.reading.attribution import ATTRIBUTION, credited
-from epfcore.runs.outlook import latest_market
+from epfcore.reading.tidy.attribution import ATTRIBUTION, credited
+from epfcore.runs.forecast.latest import latest_market
 from epfcore.runs.run import Run
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epfcore.charts.intervals import promise
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing, percent
-from epfcore.charts.scores import tested_on, verdict
+from epfcore.charts.scores.intervals import promise
+from epfcore.charts.scores.leaderboard import tested_on, verdict
 from epfcore.charts.style import amount
 from epfcore.checks.review import before_training
-from epfcore.evaluate.comparison import Comparison
-from epfcore.evaluate.metrics import ratio, score_notes
+from epfcore.evaluate.scores.comparison import Comparison
+from epfcore.evaluate.scores.metrics import ratio, score_notes
 from epfcore.runs.changed import changed_note
 from epfcore.runs.run import Run
 from epfcore.runs.scores import comparison_of
@@ -96,7 +96,7 @@ def summary(run: Run, model: str, drivers: pd.Series, sections: Mapping[str, lis
         "Main drivers": _drivers(model, drivers),
         "How sure": promise(comparison, model)[0],
         "Worth": lent["battery"].sentence if "battery" in lent else "",
-        "Next": f"{lent['tomorrow'].title}: {lent['tomorrow'].sentence}" if "tomorrow" in lent else "",
+        "Next": f"{lent['forecast'].title}: {lent['forecast'].sentence}" if "forecast" in lent else "",
         "Caveats": " ".join(_caveats(run, model)),
     }
     return [Point(label, sentence) for label, sentence in points.items() if sentence]

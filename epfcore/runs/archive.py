@@ -8,12 +8,12 @@ from pathlib import Path, PurePosixPath
 
 from epfcore.errors import SpotlensError
 from epfcore.runs.create import publish
-from epfcore.runs.files import DamagedError, write_file
-from epfcore.runs.outlook import latest_market
-from epfcore.runs.record import ISSUE_NAME, RECORD, issue_files, prices_file
+from epfcore.runs.forecast.latest import latest_market
+from epfcore.runs.forecast.record import ISSUE_NAME, RECORD, issue_files, prices_file
 from epfcore.runs.results import Result, csv_text
 from epfcore.runs.run import Run, Settings
-from epfcore.runs.status import Status
+from epfcore.runs.storage.files import DamagedError, write_file
+from epfcore.runs.training.status import Status
 from epfcore.runs.workspace import Workspace
 
 MOST_BYTES = 2_000_000_000

@@ -17,9 +17,9 @@ from epfcore.evaluate.plan import Plan
 from epfcore.market import Market
 from epfcore.models.recipe import Recipe
 from epfcore.runs.create import claim, create_run, feasible
-from epfcore.runs.files import Stored, digest, file_name, reading
 from epfcore.runs.run import Run
-from epfcore.runs.status import Status, read_status
+from epfcore.runs.storage.files import Stored, digest, file_name, reading
+from epfcore.runs.training.status import Status, read_status
 
 OWN_NAMES = ("batch.json", "run.json", "status.json", "summary.csv", "worker.log")
 

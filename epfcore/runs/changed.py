@@ -7,9 +7,9 @@ from pathlib import Path
 
 from epfcore.checks.changes import changes
 from epfcore.market import Market
-from epfcore.runs.files import DamagedError
 from epfcore.runs.run import Run
-from epfcore.runs.tables import read_description, read_market
+from epfcore.runs.storage.files import DamagedError
+from epfcore.runs.storage.tables import read_description, read_market
 from epfcore.runs.workspace import Workspace
 
 

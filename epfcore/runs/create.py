@@ -13,12 +13,12 @@ from epfcore.evaluate.schedule import Schedule
 from epfcore.market import Market, Timeline
 from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
-from epfcore.runs.files import PARTIAL, DamagedError, digest, discard, remove, write_file
 from epfcore.runs.recipes import check_name
 from epfcore.runs.results import csv_text
 from epfcore.runs.run import Run, Settings
-from epfcore.runs.status import read_status
-from epfcore.runs.tables import fingerprint, market_bytes
+from epfcore.runs.storage.files import PARTIAL, DamagedError, digest, discard, remove, write_file
+from epfcore.runs.storage.tables import fingerprint, market_bytes
+from epfcore.runs.training.status import read_status
 from epfcore.runs.versions import versions
 
 BY_DAY, BLOCKS = "metrics_by_day.csv", "blocks.csv"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epfcore.runs.fits import dumps, load_fits, save_fits
+from epfcore.runs.storage.fits import dumps, load_fits, save_fits
 
 OLD_NOTE = "This model was refitted on another machine or release"
 """How the warning began when it was kept among a model's notes, where it outlived the fit it spoke of."""

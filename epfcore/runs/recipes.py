@@ -13,7 +13,7 @@ from epfcore.errors import SpotlensError
 from epfcore.models.catalogue import CATALOGUE, find
 from epfcore.models.recipe import Recipe
 from epfcore.paths import workspace_folder
-from epfcore.runs.files import FORMAT, file_name, remove, write_file
+from epfcore.runs.storage.files import FORMAT, file_name, remove, write_file
 
 
 def _path(name: str) -> Path:

@@ -13,9 +13,9 @@ from epfcore.digits import without_noise
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.progress import Progress, silent, within
-from epfcore.runs.files import Stored
-from epfcore.runs.fits import dumps
-from epfcore.runs.tables import table_bytes
+from epfcore.runs.storage.files import Stored
+from epfcore.runs.storage.fits import dumps
+from epfcore.runs.storage.tables import table_bytes
 
 if TYPE_CHECKING:
     from epfcore.evaluate.plan import Plan

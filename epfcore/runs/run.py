@@ -19,19 +19,19 @@ from epfcore.errors import SpotlensError
 from epfcore.market import Horizon, Market
 from epfcore.progress import Progress, silent
 from epfcore.runs.drift import OLD_NOTE, compare, keep_verdict, verdict
-from epfcore.runs.files import digest, file_name, reading, write_folder
-from epfcore.runs.fits import dumps, load_fits, save_fits
 from epfcore.runs.results import Outcome, Result, joined
 from epfcore.runs.settings import Settings
-from epfcore.runs.status import Status, read_status
-from epfcore.runs.tables import check_table, read_market, read_table
+from epfcore.runs.storage.files import digest, file_name, reading, write_folder
+from epfcore.runs.storage.fits import dumps, load_fits, save_fits
+from epfcore.runs.storage.tables import check_table, read_market, read_table
+from epfcore.runs.training.status import Status, read_status
 from epfcore.runs.versions import versions
 from epfcore.threads import few_threads
 
 if TYPE_CHECKING:
-    from epfcore.evaluate.comparison import Comparison
     from epfcore.evaluate.replay import Replay
     from epfcore.evaluate.rolling import Fits
+    from epfcore.evaluate.scores.comparison import Comparison
 
 AS_PUBLISHED = (
     "As published: this run saw the future. "
@@ -135,7 +135,7 @@ class Run:
         return Horizon.parse(self.plan.horizon or "day-ahead")
 
     def _comparison(self) -> Comparison:
-        from epfcore.evaluate.comparison import Comparison
+        from epfcore.evaluate.scores.comparison import Comparison
 
         return Comparison(self.forecasts, self.market, self._horizon, self.seconds)
 
@@ -143,7 +143,7 @@ class Run:
     def metrics(self) -> pd.DataFrame:
         """The scores, a row for each model."""
         from epfcore.evaluate.late import beside
-        from epfcore.evaluate.metrics import leaderboard
+        from epfcore.evaluate.scores.metrics import leaderboard
 
         board = leaderboard(self.forecasts, self.seconds)
         return beside(board, self.with_late, self._comparison()) if self.with_late else board
@@ -151,7 +151,7 @@ class Run:
     @cached_property
     def metrics_by_day(self) -> pd.DataFrame | None:
         """For a horizon of several days, the scores of each model on each day ahead."""
-        from epfcore.evaluate.days import scores_by_day
+        from epfcore.evaluate.scores.days import scores_by_day
 
         return scores_by_day(self._comparison()) if self._horizon.days > 1 else None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.runs.run import Run
 
 

@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from epfcore.evaluate.plan import Plan
 from epfcore.models.recipe import Recipe
-from epfcore.runs.files import Stored
+from epfcore.runs.storage.files import Stored
 
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{12}$")]
 

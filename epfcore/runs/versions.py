@@ -6,20 +6,20 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from epfcore.runs.files import digest
+from epfcore.runs.storage.files import digest
 
 PACKAGES = (
     *("spotlens", "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "lightgbm", "keras", "jax"),
     *("xgboost", "xgboost-cpu", "numba", "flaml", "optuna", "stochtree", "PyWavelets", "holidays"),
 )
-BYSTANDERS = ("charts", "cli", "desk", "download", "explain", "explore", "reading", "report", "ui")
+BYSTANDERS = ("charts", "cli", "desk", "download", "explain", "explore", "reading", "report", "samples", "ui")
 """The packages that no fit depends on: a change to a page must not cost a refit."""
 
 
 def code_digest(package: Path) -> str:
     """Changes with the source that makes fits, but not with its place or its line endings."""
     sources = {path.relative_to(package).as_posix(): path for path in package.rglob("[!.]*.py")}
-    names = sorted(name for name in sources if name.partition("/")[0] not in BYSTANDERS)
+    names = sorted(name for name in sources if name.partition("/")[0].removesuffix(".py") not in BYSTANDERS)
     return digest(*names, *(sources[name].read_bytes().replace(b"\r\n", b"\n") for name in names))
 
 

@@ -17,8 +17,8 @@ from filelock import FileLock
 
 from epfcore.errors import SpotlensError
 from epfcore.paths import workspace_folder
-from epfcore.runs.files import writing
-from epfcore.runs.status import read_status
+from epfcore.runs.storage.files import writing
+from epfcore.runs.training.status import read_status
 
 MODULE = "epfcore.runs.worker"
 SCHEDULER = "SPOTLENS_SCHEDULER"
@@ -101,7 +101,7 @@ def work(folder: Path) -> None:
         time.sleep(0.5)
     with FileLock(folder.parent / ".training.lock"):
         from epfcore.runs.batch import open_any
-        from epfcore.runs.training import train
+        from epfcore.runs.training.train import train
 
         with suppress(SpotlensError):  # the status says it
             train(open_any(folder), scheduler=os.environ.get(SCHEDULER))

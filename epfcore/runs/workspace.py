@@ -15,10 +15,25 @@ from pydantic import Field
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.paths import workspace_folder
-from epfcore.runs.files import PARTIAL, DamagedError, Stored, digest, discard, remove, write_file, writing
-from epfcore.runs.held import HeldError, move
-from epfcore.runs.status import Status, read_status
-from epfcore.runs.tables import Description, market_bytes, read_description, read_market, values_digest
+from epfcore.runs.storage.files import (
+    PARTIAL,
+    DamagedError,
+    Stored,
+    digest,
+    discard,
+    remove,
+    write_file,
+    writing,
+)
+from epfcore.runs.storage.held import HeldError, move
+from epfcore.runs.storage.tables import (
+    Description,
+    market_bytes,
+    read_description,
+    read_market,
+    values_digest,
+)
+from epfcore.runs.training.status import Status, read_status
 from epfcore.runs.worker import cancel
 
 if TYPE_CHECKING:

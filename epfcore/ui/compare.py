@@ -7,17 +7,17 @@ from functools import partial
 
 import streamlit as st
 
-from epfcore.charts import intervals, scores
-from epfcore.charts.battery import battery_panels
-from epfcore.charts.breakdown import breakdown_panels
-from epfcore.charts.days import day_panels
-from epfcore.charts.forecasts import forecast_panel, scatter_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import decimals
-from epfcore.charts.significance import has_hours, hourly_panel, matrix_panels
+from epfcore.charts.scores import intervals, leaderboard
+from epfcore.charts.scores.battery import battery_panels
+from epfcore.charts.scores.breakdown import breakdown_panels
+from epfcore.charts.scores.days import day_panels
+from epfcore.charts.scores.forecasts import forecast_panel, scatter_panel
+from epfcore.charts.scores.significance import has_hours, hourly_panel, matrix_panels
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.battery import Battery, Trading, require_intraday, trade
-from epfcore.evaluate.comparison import Comparison
+from epfcore.evaluate.scores.battery import Battery, Trading, require_intraday, trade
+from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.runs import Run
 from epfcore.runs.results import csv_text
 from epfcore.runs.scores import comparison_of
@@ -41,16 +41,16 @@ def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
 
 
 def _leaderboard(run: Run, comparison: Comparison) -> None:
-    _explained_table(scores.leaderboard_panel(comparison), scores.MEANINGS)
+    _explained_table(leaderboard.leaderboard_panel(comparison), scores.MEANINGS)
     with st.container(horizontal=True):
         for name, table in {"metrics": run.marked_metrics, "forecasts": run.forecasts}.items():
             file = f"{name}{'-as-published' * comparison.as_published}.csv"
             label = f"Download the {name.replace('metrics', 'scores')}"
             st.download_button(label, partial(csv_text, table), file, "text/csv", on_click="ignore")
     show(
-        *scores.late_panels(comparison, run.with_late),
+        *leaderboard.late_panels(comparison, run.with_late),
         *day_panels(comparison),
-        scores.error_panel(comparison),
+        leaderboard.error_panel(comparison),
     )
     if notes := [f"{model}: {note}" for model in run.models for note in run.notes(model)]:
         with st.expander("Notes from training"):
@@ -117,7 +117,7 @@ VIEWS: dict[str, Callable[[Run, Comparison], None]] = {
 def compare_view(run: Run) -> None:
     """The verdict, and the one view that is open."""
     comparison = comparison_of(run)
-    verdict = scores.verdict(comparison)
+    verdict = leaderboard.verdict(comparison)
     {"plain": st.info, "good": st.success, "warning": st.warning}[verdict.tone](plain(verdict.sentence))
     for model, why in run.failures.items():
         st.error(plain(f"{model} is missing from this comparison. {why}"))

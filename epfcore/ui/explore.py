@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from epfcore.charts.components import OFF_CHART, components_panel, shares_panel
-from epfcore.charts.correlations import parts_panel, ranking_panel, scatter_panel
-from epfcore.charts.explore import summary_panels
-from epfcore.charts.patterns import bands_panel, heat_panel
-from epfcore.charts.spectra import power_panel
-from epfcore.charts.zones import likeness_panels
+from epfcore.charts.market.components import OFF_CHART, components_panel, shares_panel
+from epfcore.charts.market.correlations import parts_panel, ranking_panel, scatter_panel
+from epfcore.charts.market.explore import summary_panels
+from epfcore.charts.market.patterns import bands_panel, heat_panel
+from epfcore.charts.market.spectra import power_panel
+from epfcore.charts.market.zones import likeness_panels
 from epfcore.decompose.periods import wanting_data
 from epfcore.decompose.series import Decomposition, Series
 from epfcore.explore.components import AS_READ, DETRENDED, components, part, part_names

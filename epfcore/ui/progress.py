@@ -7,7 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from epfcore.runs.status import read_status
+from epfcore.runs.training.status import read_status
 from epfcore.runs.worker import cancel, start
 from epfcore.runs.workspace import Workspace
 from epfcore.ui.show import plain, refusals

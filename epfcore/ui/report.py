@@ -9,12 +9,12 @@ from epfcore.report.content import GROUPS, Report, compose
 from epfcore.report.export import slug, zip_bytes
 from epfcore.report.page import html_bytes
 from epfcore.runs import Run
-from epfcore.runs.outlook import last_forecast, last_notes
+from epfcore.runs.forecast.latest import last_forecast, last_notes
 from epfcore.ui.show import plain, refusals, working
 
 
 def _sections(run: Run) -> list[str]:
-    absent = {"battery": not run.market.step.intraday, "tomorrow": run.plan.as_published}
+    absent = {"battery": not run.market.step.intraday, "forecast": run.plan.as_published}
     chosen = []
     for column, (group, sections) in zip(st.columns(len(GROUPS)), GROUPS.items(), strict=True):
         column.markdown(f"**{group}**")

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import streamlit as st
 
-from epfcore.charts import risk as charts
+from epfcore.charts.forecast import risk as charts
 from epfcore.charts.panel import Panel
-from epfcore.evaluate.comparison import Comparison
 from epfcore.evaluate.risk.odds import usual_level
+from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.market import Market
 from epfcore.runs import Run
-from epfcore.runs.forecast import Forecast
+from epfcore.runs.forecast.making import Forecast
+from epfcore.runs.forecast.risk import Asked, asked_table, risk_of, tested_risk
 from epfcore.runs.results import csv_text
-from epfcore.runs.risk import Asked, asked_table, risk_of, tested_risk
 from epfcore.ui.scope import pick_one
 from epfcore.ui.show import heading, plain, refusals, show, working
 from epfcore.ui.state import replay_of

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from epfcore.charts.forecasts import Days, all_days, last_days, leading
-from epfcore.evaluate.comparison import Comparison
-from epfcore.evaluate.days import scored_days
+from epfcore.charts.scores.forecasts import Days, all_days, last_days, leading
+from epfcore.evaluate.scores.comparison import Comparison
+from epfcore.evaluate.scores.days import scored_days
 
 
 def pick_view(views: Sequence[str], key: str) -> str:

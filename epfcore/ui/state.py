@@ -12,7 +12,7 @@ import streamlit as st
 
 from epfcore.market import Market
 from epfcore.progress import Progress
-from epfcore.runs.files import DamagedError
+from epfcore.runs.storage.files import DamagedError
 from epfcore.runs.workspace import Entry, Workspace
 from epfcore.ui.page import link
 from epfcore.ui.show import plain, working

@@ -9,8 +9,14 @@ from importlib import import_module
 
 PAUSE_SECONDS = 0.5
 LIBRARIES = (
-    *(f"epfcore.ui.{name}" for name in ("data", "explore", "decompose", "zones", "run_list", "compare")),
-    *(f"epfcore.ui.{name}" for name in ("explain.views", "audit", "outlook", "report")),
+    *(
+        f"epfcore.ui.{name}"
+        for name in ("data.view", "explore", "decompose.view", "train.zones", "train.run_list")
+    ),
+    *(
+        f"epfcore.ui.{name}"
+        for name in ("compare", "explain.views", "explain.diagnostics", "forecast.view", "report")
+    ),
     *("scipy.stats", "scipy.signal", "holidays", "sklearn.tree", "lightgbm"),
 )
 

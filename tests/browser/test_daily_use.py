@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import epfcore
 from epfcore.runs import Workspace
-from epfcore.runs.outlook import latest_market
+from epfcore.runs.forecast.latest import latest_market
 from tests.browser.driver import Tab
 from tests.markets import MONTHLY, toy_market
 from tests.runs.small import small_market

@@ -8,10 +8,10 @@ import pytest
 
 import epfcore
 from epfcore.checks.entered import entered_notes, with_drivers, with_values
-from epfcore.report.tomorrow import tomorrow_panels
+from epfcore.report.forecast import forecast_panels
 from epfcore.runs import Workspace
 from epfcore.runs.changed import changed_note
-from epfcore.runs.outlook import last_forecast
+from epfcore.runs.forecast.latest import last_forecast
 from tests.runs.small import add_run, small_market
 from tests.runs.test_pages import Page
 
@@ -34,7 +34,7 @@ def test_a_doubted_driver_is_named_on_each_page_and_can_be_insisted_on_or_replac
     page.press("Use these values")
     copied = "Load forecast was copied from earlier values for 24 hours"
     assert copied in page.text and "far too large" not in page.text and "stale feed" not in page.text
-    assert copied in tomorrow_panels(run, "ridge")[0].sentence
+    assert copied in forecast_panels(run, "ridge")[0].sentence
     page.set("selectbox", "Cap", "set")
     page.set("number_input", "Cap price", 70)
     assert last_forecast(run)["ridge_q95"].max() == 70 and "a cap of 70, which you set" in page.text

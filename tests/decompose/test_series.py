@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epfcore.charts.components import components_panel
+from epfcore.charts.market.components import components_panel
 from epfcore.decompose import Dwt, Mstl, Ssa, Stl, Vmd
 from epfcore.decompose.periods import roughly
 from epfcore.decompose.series import Series, decompose
 from epfcore.decompose.ssa import read_groups, write_groups
 from epfcore.errors import SpotlensError
 from epfcore.market import Step
-from epfcore.ui.decompose import components_csv
+from epfcore.ui.decompose.view import components_csv
 from tests.markets import toy_market
 
 

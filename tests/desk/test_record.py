@@ -14,9 +14,9 @@ from epfcore.desk.live import Record
 from epfcore.reading import to_csv
 from epfcore.runs import Run, Workspace
 from epfcore.runs.archive import import_zip, run_files
-from epfcore.runs.forecast import Choices
-from epfcore.runs.outlook import keep_latest
-from epfcore.runs.record import issue_files
+from epfcore.runs.forecast.latest import keep_latest
+from epfcore.runs.forecast.making import Choices
+from epfcore.runs.forecast.record import issue_files
 from tests.runs.small import cut, small_market, zipped
 from tests.runs.test_pages import Page
 

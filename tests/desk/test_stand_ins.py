@@ -7,9 +7,9 @@ import epfcore
 from epfcore.checks.entered import with_values
 from epfcore.evaluate.rehearsal import rehearse
 from epfcore.market import Horizon
-from epfcore.runs.carrying import next_replay
-from epfcore.runs.filling import Filling
-from epfcore.runs.forecast import Choices, next_forecast
+from epfcore.runs.forecast.carrying import next_replay
+from epfcore.runs.forecast.filling import Filling
+from epfcore.runs.forecast.making import Choices, next_forecast
 from tests.markets import MONTHLY, toy_market
 from tests.runs.small import cut
 

@@ -9,7 +9,7 @@ import epfcore
 from epfcore.cli import main
 from epfcore.download import SOURCES, download, refresh
 from epfcore.report.facts import settings_panels
-from epfcore.runs.outlook import keep_latest
+from epfcore.runs.forecast.latest import keep_latest
 from tests.download.services import TERMS
 
 

@@ -50,7 +50,7 @@ def test_tomorrow_from_cut_data_equals_the_backtest(name, day, hours):
     whole = backtest(market, find(name), plan).forecasts.set_index("time").loc[day]
     shorter = cut(market, day)
     fits = pickle.loads(pickle.dumps(backtest(shorter, find(name), plan).fits))
-    tomorrow = Replay(shorter, fits).tomorrow().set_index("time")
+    tomorrow = Replay(shorter, fits).next_table().set_index("time")
     assert len(tomorrow) == hours
     pd.testing.assert_frame_equal(tomorrow[COLUMNS], whole[COLUMNS], atol=1e-3)
 
@@ -60,19 +60,19 @@ def test_newer_data_carries_a_run_on_as_a_longer_backtest_would():
     whole = backtest(market, find("ridge"), plan).forecasts.set_index("time").loc["2024-03-27"]
     old = cut(market, "2024-03-24")
     replay = Replay(old, backtest(old, find("ridge"), plan).fits).extended(cut(market, "2024-03-27"))
-    pd.testing.assert_frame_equal(replay.tomorrow().set_index("time")[COLUMNS], whole[COLUMNS], atol=1e-3)
+    pd.testing.assert_frame_equal(replay.next_table().set_index("time")[COLUMNS], whole[COLUMNS], atol=1e-3)
 
 
 def test_tomorrow_names_the_drivers_that_it_lacks():
     market = toy_market(periods=24 * 35)
     with pytest.raises(SpotlensError, match="Load forecast, Wind forecast"):
-        Replay(market, backtest(market, find("ridge"), Plan()).fits).tomorrow()
+        Replay(market, backtest(market, find("ridge"), Plan()).fits).next_table()
 
 
 def test_as_published_cannot_forecast_tomorrow():
     market = toy_market(periods=24 * 35).without(["load_forecast", "wind_forecast", "noise_forecast"])
     with pytest.raises(SpotlensError, match="as published"):
-        Replay(market, backtest(market, find("ridge"), Plan(as_published=True)).fits).tomorrow()
+        Replay(market, backtest(market, find("ridge"), Plan(as_published=True)).fits).next_table()
 
 
 def test_the_seed_decides_the_forecasts():

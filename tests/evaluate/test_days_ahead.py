@@ -4,19 +4,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epfcore.charts.days import day_panels
 from epfcore.charts.explain import why
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.what_if import what_if_panels
-from epfcore.charts.scores import leaderboard_panel
+from epfcore.charts.scores.days import day_panels
+from epfcore.charts.scores.leaderboard import leaderboard_panel
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.backtest import backtest
-from epfcore.evaluate.comparison import Comparison
-from epfcore.evaluate.days import scores_by_day
-from epfcore.evaluate.diagnosis import Audit
+from epfcore.evaluate.diagnostics.diagnosis import Diagnosis
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay
+from epfcore.evaluate.scores.comparison import Comparison
+from epfcore.evaluate.scores.days import scores_by_day
 from epfcore.explain.tables import explanation_table
 from epfcore.explain.what_if import Change
 from epfcore.market import Horizon
@@ -101,7 +101,7 @@ def test_the_next_forecast_is_the_one_that_a_backtest_scores():
     frame = MARKET.frame.assign(price=MARKET.price.loc[:"2024-04-01"])
     morning, plan = replace(MARKET, frame=frame), PLAN.model_copy(update={"floor": "none", "cap": "none"})
     replay = Replay(morning, backtest(morning, find("ridge"), plan).fits)
-    table = pd.concat([replay.tomorrow(), *replay.later_days()])
+    table = pd.concat([replay.next_table(), *replay.later_days()])
     scored = from_origin(backtest(MARKET, find("ridge"), plan), "2024-04-02")
     np.testing.assert_allclose(table[["forecast", *LEVELS]], scored[["forecast", *LEVELS]], atol=1e-3)
     time = MARKET.locate("2024-04-05 18:00")
@@ -136,7 +136,7 @@ def test_scores_go_by_day_ahead(made):
     scores = scores_by_day(comparison).set_index(["day", "model"])
     assert scores["MAE"][3, "ridge"] == pytest.approx((third["forecast"] - third["actual"]).abs().mean())
     assert "forecast 3 days ahead" in leaderboard_panel(comparison.on_day(3)).sentence
-    assert Audit(comparison.at(3), "ridge").first_known == 72
+    assert Diagnosis(comparison.at(3), "ridge").first_known == 72
     assert "on day 4" in day_panels(comparison)[0].sentence
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.testing import assert_allclose
 
-from epfcore.explain import effects, sem
+from epfcore.explain import effects
 from epfcore.explain.ale import ale
 from epfcore.explain.by_driver import by_driver
 from epfcore.explain.by_driver.players import Sunshine
@@ -14,8 +14,9 @@ from epfcore.explain.difference import difference
 from epfcore.explain.interactions import interactions
 from epfcore.explain.rankings import rankings
 from epfcore.explain.reasons import reasons
-from epfcore.explain.sem_syntax import write
-from epfcore.explain.shapley import explain_forecast, explain_horizon, explain_overall, leading_inputs
+from epfcore.explain.sem import model as sem
+from epfcore.explain.sem.syntax import write
+from epfcore.explain.shapley.values import explain_forecast, explain_horizon, explain_overall, leading_inputs
 from epfcore.explain.surrogate import surrogate
 from epfcore.explain.what_if import Change, changed_market
 

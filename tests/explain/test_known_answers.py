@@ -10,7 +10,7 @@ from epfcore.explain.interactions import interactions
 from epfcore.explain.morris import LEVELS, morris, ranges, trajectories
 from epfcore.explain.permutation import permutation
 from epfcore.explain.rankings import agreement, rankings
-from epfcore.explain.shapley import explain_overall
+from epfcore.explain.shapley.values import explain_overall
 from epfcore.explain.surrogate import LOW_FIDELITY, surrogate
 from epfcore.features.calendar import WEEKDAY
 from epfcore.features.inputs import Input

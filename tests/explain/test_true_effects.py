@@ -15,7 +15,7 @@ from epfcore.evaluate.replay import Replay
 from epfcore.explain.rankings import rankings
 from epfcore.explain.what_if import Change, changed_market
 from epfcore.models.catalogue import find
-from epfcore.reading.samples import load_sample
+from epfcore.samples import load_sample
 from sample_data.simulate import true_effect
 
 DAYS = pd.date_range("2025-04-02 12:00", periods=8, freq="3D", tz="Europe/Berlin")

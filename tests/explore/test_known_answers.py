@@ -6,16 +6,16 @@ import pytest
 import pywt
 from scipy import stats
 
-from epfcore.charts.correlations import ranking_panel, scatter_panel
-from epfcore.charts.explore import overview_panels
-from epfcore.charts.patterns import bands_panel
-from epfcore.charts.spectra import power_panel
+from epfcore.charts.market.correlations import ranking_panel, scatter_panel
+from epfcore.charts.market.explore import overview_panels
+from epfcore.charts.market.patterns import bands_panel
+from epfcore.charts.market.spectra import power_panel
 from epfcore.decompose.series import Series
 from epfcore.explore.correlation import correlations, density_sample
 from epfcore.explore.morlet import wavelet_power
 from epfcore.explore.profiles import bands, grid
 from epfcore.market import Step
-from epfcore.reading.samples import load_sample
+from epfcore.samples import load_sample
 from tests.markets import toy_market
 
 

@@ -6,7 +6,7 @@ import pytest
 from epfcore.errors import SpotlensError
 from epfcore.market import Horizon, Timeline
 from epfcore.market.expected import WEEKS, expected, usual_days
-from epfcore.runs.tables import describe, market_bytes, read_market
+from epfcore.runs.storage.tables import describe, market_bytes, read_market
 from tests.markets import toy_market, with_wind_vintages
 
 

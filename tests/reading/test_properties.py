@@ -12,7 +12,7 @@ import pytest
 
 from epfcore.errors import SpotlensError
 from epfcore.reading import ReadOptions, read, to_csv
-from tests.reading.layouts import LAYOUTS, prices, rows_of, workbook
+from tests.reading.tables.layouts import LAYOUTS, prices, rows_of, workbook
 
 DATES = (
     "%Y-%m-%d",

@@ -3,7 +3,7 @@
 from epfcore.models.recipe import Recipe
 from epfcore.runs import Run
 from epfcore.runs.create import create_run
-from epfcore.runs.training import train
+from epfcore.runs.training.train import train
 
 RUN = "=2+2 </title><script>document.title='ran'</script> **run** {{ 7*7 }}"
 MARKET = "{=SUM(1,1)}"

@@ -18,7 +18,7 @@ from epfcore.report import SECTIONS, content, page, write_report
 from epfcore.report.content import compose
 from epfcore.runs import Workspace
 from epfcore.runs.archive import import_zip
-from epfcore.runs.outlook import forecast_table
+from epfcore.runs.forecast.latest import forecast_table
 from tests.markets import MONTHLY, toy_market
 from tests.report.hostile import LOAD, MARKET, MODEL, RUN, SOURCE, UNIT, WIND, recipe, trained
 
@@ -114,8 +114,12 @@ def test_importing_the_zip_restores_the_run(run, archive, workspace):
 
 
 def test_only_the_chosen_sections_are_made(run):
-    report = compose(run, ["audit", "scores"], model="naive")
-    assert [section.title for section in report.sections] == ["Scores", "Audit of the errors", "Settings"]
+    report = compose(run, ["diagnostics", "scores"], model="naive")
+    assert [section.title for section in report.sections] == [
+        "Scores",
+        "Diagnostics of the errors",
+        "Settings",
+    ]
 
 
 def test_the_heaviest_charts_give_way_to_the_size_limit(run, monkeypatch):

@@ -10,8 +10,8 @@ from dataclasses import replace
 import epfcore
 from epfcore.errors import SpotlensError
 from epfcore.runs import Run, Workspace
-from epfcore.runs.outlook import keep_latest
-from epfcore.runs.training import train
+from epfcore.runs.forecast.latest import keep_latest
+from epfcore.runs.training.train import train
 from tests.runs.small import NAIVE, add_run, small_market
 
 

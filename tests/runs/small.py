@@ -9,7 +9,7 @@ from epfcore.evaluate.plan import Plan
 from epfcore.models.catalogue import find
 from epfcore.runs.create import create_run
 from epfcore.runs.run import Run
-from epfcore.runs.status import read_status
+from epfcore.runs.training.status import read_status
 from epfcore.runs.workspace import Workspace
 from tests.markets import toy_market
 

@@ -7,7 +7,7 @@ import pytest
 from epfcore.errors import SpotlensError
 from epfcore.runs import Workspace, archive
 from epfcore.runs.archive import import_zip, run_files
-from epfcore.runs.outlook import keep_latest, latest_market
+from epfcore.runs.forecast.latest import keep_latest, latest_market
 from tests.runs.small import contents, small_market, zipped
 
 

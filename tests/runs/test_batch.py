@@ -9,14 +9,15 @@ import psutil
 import pytest
 import threadpoolctl
 
-from epfcore.charts.batches import zones_panel
+from epfcore.charts.scores.batches import zones_panel
 from epfcore.errors import SpotlensError
 from epfcore.models.recipe import Recipe
-from epfcore.runs import Run, cluster
+from epfcore.runs import Run
 from epfcore.runs.audit import COLUMNS, LIVE, PLAIN, PUBLISHED, audit_table, create_audit, gains, verdicts
 from epfcore.runs.batch import Batch, create_batch
-from epfcore.runs.tasks import single_worker
-from epfcore.runs.training import train
+from epfcore.runs.training import cluster
+from epfcore.runs.training.tasks import single_worker
+from epfcore.runs.training.train import train
 from tests.browser.driver import free_port, kill_tree, wait_for_port
 from tests.runs.small import NAIVE, PLAN, RIDGE, small_market, wait_until
 

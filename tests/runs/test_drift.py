@@ -13,8 +13,9 @@ import epfcore
 from epfcore.cli import main
 from epfcore.errors import SpotlensError
 from epfcore.evaluate import backtest as backtests
-from epfcore.runs import Run, fits
+from epfcore.runs import Run
 from epfcore.runs.drift import compare
+from epfcore.runs.storage import fits
 from epfcore.runs.versions import BYSTANDERS, code_digest, versions
 from tests.runs.small import PLAN, contents, cut, small_market
 

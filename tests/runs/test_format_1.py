@@ -12,7 +12,7 @@ from epfcore.runs import Workspace
 from epfcore.runs.archive import import_zip, run_files
 from epfcore.runs.audit import audit_table
 from epfcore.runs.batch import Batch
-from epfcore.runs.outlook import latest_market
+from epfcore.runs.forecast.latest import latest_market
 from epfcore.runs.recipes import saved_recipes
 from tests.runs.small import contents, zipped
 

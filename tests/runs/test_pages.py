@@ -13,15 +13,15 @@ from epfcore.reading import to_csv
 from epfcore.runs import Workspace
 from epfcore.runs.archive import run_files
 from epfcore.runs.batch import open_any
-from epfcore.runs.outlook import last_forecast
+from epfcore.runs.forecast.latest import last_forecast
 from epfcore.runs.recipes import saved_recipes
-from epfcore.runs.training import train
+from epfcore.runs.training.train import train
 from tests.runs.small import RIDGE, add_run, cut, small_market, zipped
 
 
 @pytest.fixture(autouse=True)
 def at_once(workspace, monkeypatch):
-    for module in ("progress", "run_list"):
+    for module in ("progress", "train.run_list"):
         monkeypatch.setattr(f"epfcore.ui.{module}.start", lambda folder: train(open_any(folder), workers=1))
 
 

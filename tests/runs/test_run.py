@@ -13,10 +13,10 @@ from epfcore.models.catalogue import find
 from epfcore.models.recipe import Recipe
 from epfcore.runs import Run, Workspace
 from epfcore.runs.create import create_run
-from epfcore.runs.files import file_name
 from epfcore.runs.recipes import delete_recipe, find_recipe, save_recipe, saved_recipes
-from epfcore.runs.tables import fingerprint
-from epfcore.runs.training import train
+from epfcore.runs.storage.files import file_name
+from epfcore.runs.storage.tables import fingerprint
+from epfcore.runs.training.train import train
 from tests.markets import MONTHLY, QUARTER_HOURLY, toy_market
 from tests.runs.small import PLAN, RIDGE, add_run, contents, small_market
 

@@ -3,11 +3,11 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from epfcore.charts.data import Findings, price_panel
+from epfcore.charts.market.data import Findings, price_panel
 from epfcore.market import Step
 from epfcore.paths import app_folder
 from epfcore.runs.workspace import Workspace
-from epfcore.ui.draft import Draft
+from epfcore.ui.data.draft import Draft
 from tests.markets import toy_market
 
 pytestmark = pytest.mark.usefixtures("workspace")

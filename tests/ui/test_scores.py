@@ -1,9 +1,9 @@
-"""Compare, Performance, Audit and Report, driven without a browser."""
+"""Compare, Performance, Diagnosis and Report, driven without a browser."""
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from epfcore.charts.audit import CHECKS
+from epfcore.charts.diagnostics.panels import CHECKS
 from epfcore.charts.style import amount
 from epfcore.evaluate.plan import Plan
 from epfcore.market import Step
@@ -32,7 +32,9 @@ def script(module, folder, arguments):
 
     from epfcore.runs import Run
 
-    getattr(import_module(f"epfcore.ui.{module}"), f"{module}_view")(Run.open(folder), *arguments)
+    getattr(import_module(f"epfcore.ui.{module}"), module.split(".")[-1] + "_view")(
+        Run.open(folder), *arguments
+    )
 
 
 def opened(module, run, *arguments):
@@ -77,7 +79,7 @@ def test_compare_computes_only_the_open_view(runs, monkeypatch):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_every_view_of_performance_opens(runs, name):
-    found = views(opened("performance", runs[name], "hybrid"))
+    found = views(opened("explain.performance", runs[name], "hybrid"))
     assert found["Fit"][0] == "Each component against its forecast"
     assert {"Members: Trend", "How alike the members err: Variation"} <= set(found["Members"])
     assert found["Correction"] == [
@@ -89,8 +91,8 @@ def test_every_view_of_performance_opens(runs, name):
 
 
 @pytest.mark.parametrize("name", RUNS)
-def test_every_view_of_the_audit_opens(runs, name):
-    found = views(opened("audit", runs[name], "hybrid"))
+def test_every_view_of_the_diagnostics_opens(runs, name):
+    found = views(opened("explain.diagnostics", runs[name], "hybrid"))
     assert [shown[0] for shown in found.values()] == [
         *(check.question for check in CHECKS.values()),
         "How sure the figures are",
@@ -99,7 +101,7 @@ def test_every_view_of_the_audit_opens(runs, name):
 
 def test_a_bad_forecast_is_explained_from_its_own_origin(runs):
     run = runs["monthly"]
-    app = opened("audit", run, "hybrid").slider[0].set_value(3).run()
+    app = opened("explain.diagnostics", run, "hybrid").slider[0].set_value(3).run()
     app = sound(app.selectbox[0].select_index(0).run())
     third = run.forecasts.groupby("origin").nth(2)
     worst = third.loc[(third["actual"] - third["hybrid"]).abs().idxmax()]

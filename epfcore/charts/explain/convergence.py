@@ -16,7 +16,7 @@ from epfcore.charts.prose import listing
 from epfcore.charts.style import CATEGORIES, VERMILION, finish, text
 from epfcore.explain.rankings import rankings
 from epfcore.explain.sampling import Convergence
-from epfcore.explain.shapley import explain_forecast
+from epfcore.explain.shapley.values import explain_forecast
 from epfcore.progress import Progress, silent, within
 
 _NOUNS = {"SHAP": "samples", "Morris": "trajectories", "Permutation": "repeats"}

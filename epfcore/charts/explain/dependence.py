@@ -15,7 +15,7 @@ from epfcore.charts.style import BLUE, MAGNITUDE, amount, finish, with_unit
 from epfcore.explain import effects
 from epfcore.explain.by_driver import ByDriver
 from epfcore.explain.sampling import calm, some
-from epfcore.explain.shapley import explain_overall
+from epfcore.explain.shapley.values import explain_overall
 from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent

@@ -11,7 +11,7 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.style import amount
 from epfcore.explain.difference import OLDER, REFIT, Difference, difference
 from epfcore.explain.reasons import plain_values
-from epfcore.explain.shapley import largest_first
+from epfcore.explain.shapley.values import largest_first
 from epfcore.progress import Progress, silent
 
 _CLAUSES = {OLDER: "older prices differ", REFIT: "the model was refitted in between"}

@@ -17,10 +17,10 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing, p_clause, p_text, percent
 from epfcore.charts.style import BLUE, GREY, LOWERS, ORANGE, RAISES, finish
 from epfcore.errors import SpotlensError
-from epfcore.explain import sem
-from epfcore.explain.sem_fit import SemFit
-from epfcore.explain.sem_syntax import write
-from epfcore.explain.shapley import Shapley, explain_overall, importance
+from epfcore.explain.sem import model as sem
+from epfcore.explain.sem.fit import SemFit
+from epfcore.explain.sem.syntax import write
+from epfcore.explain.shapley.values import Shapley, explain_overall, importance
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 

@@ -13,7 +13,7 @@ from epfcore.evaluate.replay import Replay
 from epfcore.explain.by_driver import Against, ByDriver, by_driver
 from epfcore.explain.by_driver.cast import missing_shares
 from epfcore.explain.memory import remembered
-from epfcore.explain.shapley import row_at
+from epfcore.explain.shapley.values import row_at
 from epfcore.explain.tables import By
 from epfcore.market import Step
 from epfcore.models.base import join_path

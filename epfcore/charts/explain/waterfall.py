@@ -20,7 +20,7 @@ from epfcore.charts.explain.pieces import (
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import GREY, LOWERS, RAISES, SKY, amount, translucent, with_unit
-from epfcore.explain.shapley import importance, largest_first
+from epfcore.explain.shapley.values import importance, largest_first
 
 _MOST_STACKED = 8
 

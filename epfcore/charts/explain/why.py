@@ -17,7 +17,7 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing
 from epfcore.charts.style import amount
 from epfcore.explain.reasons import UNMOVED, reasons
-from epfcore.explain.shapley import largest_first
+from epfcore.explain.shapley.values import largest_first
 from epfcore.progress import Progress, silent
 
 _MOST_CLAUSES = 4

@@ -28,8 +28,8 @@ from epfcore.market.from_weather import FROM_WEATHER, WEATHER
 from epfcore.market.vintages import by_name
 from epfcore.progress import Progress, silent
 from epfcore.reading import Reading
-from epfcore.reading.attribution import ATTRIBUTION, credited
-from epfcore.reading.marks import ZONE
+from epfcore.reading.tidy.attribution import ATTRIBUTION, credited
+from epfcore.reading.tidy.marks import ZONE
 
 _LEAST_EXPLAINED = 0.3
 """The share of the output's variance that the learnt output must explain, to be used."""

@@ -11,8 +11,8 @@ from epfcore.download.weather import output
 from epfcore.download.weather.leads import SUN, TEMPERATURE, WIND, Vintages
 from epfcore.market import Market, Step
 from epfcore.market.from_weather import FROM_WEATHER
-from epfcore.reading.blend import onto
-from epfcore.reading.regular import Series
+from epfcore.reading.series.blend import onto
+from epfcore.reading.series.regular import Series
 
 HOURLY = Step(60)
 PLAIN = {

@@ -17,7 +17,7 @@ from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.market.from_weather import WEATHER
 from epfcore.progress import Progress, within
-from epfcore.reading.weekdays import on_all_days, on_weekdays
+from epfcore.reading.series.weekdays import on_all_days, on_weekdays
 
 _CURRENT = 31 * DAY
 """How old a market's last price may be for it to get this week's weather."""

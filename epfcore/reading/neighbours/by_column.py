@@ -6,9 +6,9 @@ import re
 from dataclasses import replace
 
 from epfcore.market import PRICE, Market
-from epfcore.reading import words
 from epfcore.reading.neighbours.by_file import spelling, zone_code
-from epfcore.reading.units import without_unit
+from epfcore.reading.vocabulary import words
+from epfcore.reading.vocabulary.units import without_unit
 
 
 def _rest(column: str, zone: str) -> str:

@@ -8,9 +8,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from epfcore.reading.assemble import layout_of
-from epfcore.reading.places import country_in
-from epfcore.reading.table import Table
+from epfcore.reading.series.assemble import layout_of
+from epfcore.reading.tables.table import Table
+from epfcore.reading.vocabulary.places import country_in
 
 _CODES = r"IT(?:-[A-Z][a-z]+)+|DE[-_]LU|(?:NSW|QLD|VIC|TAS|SA)1|[A-Z]{2}(?:[-_]?\d(?!\d))?"
 _CODE = re.compile(rf"(?<![A-Za-z])(?:{_CODES})(?![A-Za-z])")

@@ -11,10 +11,10 @@ import pandas as pd
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
 from epfcore.market.vintages import without_day
-from epfcore.reading.blend import covering, in_zone, onto
 from epfcore.reading.options import ReadOptions
-from epfcore.reading.regular import Series
-from epfcore.reading.weekdays import on_all_days, on_weekdays
+from epfcore.reading.series.blend import covering, in_zone, onto
+from epfcore.reading.series.regular import Series
+from epfcore.reading.series.weekdays import on_all_days, on_weekdays
 
 _AHEAD_DAYS = 31
 

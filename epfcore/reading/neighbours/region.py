@@ -14,7 +14,7 @@ from epfcore.reading.neighbours.by_file import zone_key
 from epfcore.reading.neighbours.joining import neighbours_note, with_neighbours, zone_market
 from epfcore.reading.neighbours.splitting import Split, Wish, zone_column
 from epfcore.reading.options import Question, ReadOptions, listed
-from epfcore.reading.tables import Opened
+from epfcore.reading.tables.finding import Opened
 
 if TYPE_CHECKING:
     from epfcore.reading.reader import Reading

@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 import pyarrow.compute as pc
 
-from epfcore.reading import words
-from epfcore.reading.files import File
-from epfcore.reading.long import values_of
+from epfcore.reading.files.opening import File
 from epfcore.reading.neighbours.by_file import file_key, zone_key, zones_of_files
 from epfcore.reading.options import ALL, ReadOptions
-from epfcore.reading.places import country_in
-from epfcore.reading.selection import about
-from epfcore.reading.table import Table
-from epfcore.reading.tables import Opened
-from epfcore.reading.time_columns import find_time
+from epfcore.reading.series.long import values_of
+from epfcore.reading.series.selection import about
+from epfcore.reading.tables.finding import Opened
+from epfcore.reading.tables.table import Table
+from epfcore.reading.times.columns import find_time
+from epfcore.reading.vocabulary import words
+from epfcore.reading.vocabulary.places import country_in
 
 
 @dataclass(frozen=True)

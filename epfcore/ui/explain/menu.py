@@ -13,7 +13,7 @@ GROUPS = {
     "One forecast": ("Why this forecast", "What if", "Why different"),
     "The whole model": ("What matters", "Effects", "Sensitivities", "Simple rules"),
     "Second opinions": ("Cross-checks", "Path model", "Components"),
-    "Its errors": ("Performance", "Audit"),
+    "Its errors": ("Performance", "Diagnostics"),
 }
 
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from epfcore.charts.explain.paths import lagged_panel, path_panels
 from epfcore.charts.explain.subject import Subject
-from epfcore.explain import sem
-from epfcore.explain.sem_syntax import write
+from epfcore.explain.sem import model as sem
+from epfcore.explain.sem.syntax import write
 from epfcore.models.explainable import Explainable
 from epfcore.runs import Run
 from epfcore.ui.show import plain, show, working

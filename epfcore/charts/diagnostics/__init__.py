@@ -1,0 +1,1 @@
+"""Panels that diagnose one model's errors."""

@@ -1,0 +1,1 @@
+"""Panels of the data itself, for the Data, Explore and Decompose pages."""

@@ -1,0 +1,1 @@
+"""Panels of what a model learnt, and of how its parts did."""

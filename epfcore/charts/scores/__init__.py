@@ -1,0 +1,1 @@
+"""Panels of a backtest's scores, for the Compare page."""

@@ -1,0 +1,1 @@
+"""Whether one model's errors have a pattern left in them."""

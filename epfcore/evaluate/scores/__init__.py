@@ -1,0 +1,1 @@
+"""How good a backtest's forecasts were, and whether models differ by more than luck."""

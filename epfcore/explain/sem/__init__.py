@@ -1,0 +1,1 @@
+"""The structural equation model: its syntax, its default form and its fit."""

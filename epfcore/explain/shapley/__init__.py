@@ -1,0 +1,1 @@
+"""Shapley values: exact for trees, and sampled for any other model."""

@@ -1,0 +1,1 @@
+"""Stage 1: from what was uploaded, through any archive, to text."""

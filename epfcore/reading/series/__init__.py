@@ -1,0 +1,1 @@
+"""Stage 4: from timed rows to a price and its drivers on one regular axis."""

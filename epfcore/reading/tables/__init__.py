@@ -1,0 +1,1 @@
+"""Stage 2: from text to tables in which each row is one time."""

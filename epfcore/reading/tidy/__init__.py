@@ -1,0 +1,1 @@
+"""Spotlens' own tidy CSV, and what it carries beside the numbers."""

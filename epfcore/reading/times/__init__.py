@@ -1,0 +1,1 @@
+"""Stage 3: from a table's time columns to the instant of each row."""

@@ -1,0 +1,1 @@
+"""What every stage knows: how dates, numbers, units, places and operators' headings are written."""

@@ -1,0 +1,1 @@
+"""Training what a run lacks, on any cores, and saying how far it is."""

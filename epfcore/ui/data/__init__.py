@@ -1,0 +1,1 @@
+"""The Data page: getting a market, and correcting how it was read."""

@@ -1,0 +1,1 @@
+"""The Home page: the tour of a sample, and the followed markets."""

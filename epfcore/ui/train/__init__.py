@@ -1,0 +1,1 @@
+"""The Train page: starting runs, and the list of them."""
