@@ -41,7 +41,7 @@ def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
 
 
 def _leaderboard(run: Run, comparison: Comparison) -> None:
-    _explained_table(leaderboard.leaderboard_panel(comparison), scores.MEANINGS)
+    _explained_table(leaderboard.leaderboard_panel(comparison), leaderboard.MEANINGS)
     with st.container(horizontal=True):
         for name, table in {"metrics": run.marked_metrics, "forecasts": run.forecasts}.items():
             file = f"{name}{'-as-published' * comparison.as_published}.csv"

@@ -162,5 +162,5 @@ def test_a_monthly_run_as_published_is_marked_everywhere(tmp_path):
     assert marks == {"as published"}
     assert "no trader could have had these scores" in text
     assert "Each component against its forecast" in text
-    assert SECTIONS["tomorrow"] not in text
+    assert SECTIONS["forecast"] not in text
     assert SECTIONS["battery"] not in text
