@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.market import Timeline
+from epfcore.ridge import solve_ridge
 
 TRIALS = 56
 """So many of the latest days are kept to measure what a stand-in costs. Older ones choose it."""
@@ -110,9 +111,9 @@ def _regressed(clues: np.ndarray, target: np.ndarray, taught: np.ndarray) -> np.
     """A ridge regression for each offset, of (origins, offsets) on (origins, offsets, clues)."""
     size = np.sqrt((clues[taught] ** 2).mean(axis=0))
     scaled = np.divide(clues, size, out=np.zeros_like(clues), where=size > 0)
-    gram = np.einsum("noi,noj->oij", scaled[taught], scaled[taught]) + _SHRINK * np.eye(clues.shape[2])
+    gram = np.einsum("noi,noj->oij", scaled[taught], scaled[taught])
     moment = np.einsum("noi,no->oi", scaled[taught], target[taught])
-    return np.einsum("noi,oi->no", scaled, np.linalg.solve(gram, moment[..., None])[..., 0])
+    return np.einsum("noi,oi->no", scaled, solve_ridge(gram, moment, _SHRINK))
 
 
 def _clues(occasions: Occasions, own: _Window, origins: np.ndarray, gap: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ from epfcore.features.calendar import CLOCK
 from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
+from epfcore.ridge import solve_ridge
 
 LOW_FIDELITY = 0.7
 _LEAF_SHARE, _FOLDS = 0.03, 3
@@ -106,9 +107,7 @@ def _line(x: np.ndarray, y: np.ndarray, numeric: np.ndarray, shrinkage: float) -
     spread = x.std(axis=0)
     gain = np.divide(numeric, spread, out=np.zeros(len(spread)), where=spread > 1e-9)
     z = (x - x.mean(axis=0)) * gain
-    return gain * np.linalg.solve(
-        z.T @ z + (1 + shrinkage * len(z)) * np.eye(len(gain)), z.T @ (y - y.mean())
-    )
+    return gain * solve_ridge(z.T @ z, z.T @ (y - y.mean()), 1 + shrinkage * len(z))
 
 
 class _Tree:

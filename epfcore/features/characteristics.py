@@ -14,6 +14,7 @@ from epfcore.features import lags
 from epfcore.features.inputs import Blocks, by_origin
 from epfcore.features.sources import Source
 from epfcore.market import History
+from epfcore.ridge import solve_ridge
 
 SHORTEST = 8
 _TINY = 1e-9
@@ -169,7 +170,7 @@ def _predictability(z: np.ndarray) -> Measures:
     powers, after = z[:, :-1, None] ** np.arange(4), z[:, 1:, None]
     left = []
     for x in (powers[..., :2], powers):
-        weights = np.linalg.solve(x.mT @ x + 1e-6 * np.eye(x.shape[2]), x.mT @ after)
+        weights = solve_ridge(x.mT @ x, x.mT @ after, 1e-6)
         left.append(((after - x @ weights) ** 2).mean(axis=(1, 2)) + 1e-6)
     return {
         "pace of change in level": alphas[loss.argmin(axis=1)],

@@ -19,6 +19,7 @@ from epfcore.features.selection import (
 )
 from epfcore.features.sources import Driver, Price, Source
 from epfcore.market import PRICE, History
+from epfcore.ridge import solve_ridge
 
 CLOSEST = 4
 """How many zones are read one by one."""
@@ -120,4 +121,4 @@ def _pool(drivers: Sequence[Driver], target: np.ndarray, now: History) -> list[D
 
 
 def _ridge(x: np.ndarray, y: np.ndarray, penalty: float) -> np.ndarray:
-    return np.linalg.solve(x.T @ x / len(x) + penalty * np.eye(x.shape[1]), x.T @ y / len(x))
+    return solve_ridge(x.T @ x / len(x), x.T @ y / len(x), penalty)

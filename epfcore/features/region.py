@@ -19,6 +19,7 @@ from epfcore.features.selection import compressed
 from epfcore.features.sources import Driver, Source
 from epfcore.features.supply_curve import DAYS, hourly
 from epfcore.market import History
+from epfcore.ridge import solve_ridge
 
 HALF_LIFE = 20
 PULL = 1.0
@@ -86,8 +87,7 @@ def _window(balance: Balance, history: History) -> np.ndarray:
     missed = price_moves.reshape(len(history), -1) - weights @ moves
     scaled = leeway @ moves
     faded = scaled * (fading / fading.sum()).astype(np.float32)
-    gram = faded @ scaled.transpose(0, 2, 1) + PULL * np.eye(len(leeway))
-    adapted = weights + np.linalg.solve(gram, faded @ missed[..., None])[..., 0] @ leeway
+    adapted = weights + solve_ridge(faded @ scaled.mT, faded @ missed[..., None], PULL)[..., 0] @ leeway
     return (adapted[:, None].astype(np.float32) @ values)[:, 0].astype(float)
 
 

@@ -17,6 +17,7 @@ from epfcore.features.calendar import lead_block
 from epfcore.features.inputs import Blocks, Input, Inputs, by_lead, by_origin
 from epfcore.features.sources import Driver, Source
 from epfcore.market import History
+from epfcore.ridge import solve_ridge
 
 DAYS = 28
 HALF_LIFE = 10
@@ -50,16 +51,21 @@ def sensitivities(prices: np.ndarray, drivers: np.ndarray, robust: bool = False)
     """
     count, kinds, days, hours = drivers.shape
     spread = drivers.std(axis=(2, 3)) + 1e-9
+    # Each hour's change from the day before is one case of the regression.
     moves = (np.diff(drivers, axis=2) / spread[..., None, None]).reshape(count, kinds, -1)
-    weights = np.repeat(0.5 ** (np.arange(days - 1)[::-1] / HALF_LIFE), hours)
-    gram = (moves * weights) @ moves.transpose(0, 2, 1) + SHRINKAGE * weights.sum() * np.eye(kinds)
-    slopes = np.linalg.solve(gram, (moves * weights) @ np.diff(prices, axis=1).reshape(count, -1, 1))
-    for _ in range(2 * robust):
-        changes = np.diff(prices, axis=1).reshape(count, -1, 1)
-        errors = np.abs(changes.swapaxes(1, 2) - slopes.swapaxes(1, 2) @ moves)
-        trust = weights / np.maximum(errors / (2 * np.median(errors, axis=2, keepdims=True) + 1e-9), 1)
-        penalty = SHRINKAGE * trust.sum(axis=2, keepdims=True) * np.eye(kinds)
-        slopes = np.linalg.solve((moves * trust) @ moves.swapaxes(1, 2) + penalty, (moves * trust) @ changes)
+    price_moves = np.diff(prices, axis=1).reshape(count, -1, 1)
+    recency = np.repeat(0.5 ** (np.arange(days - 1)[::-1] / HALF_LIFE), hours)
+
+    def regress(weights: np.ndarray) -> np.ndarray:
+        weighted = moves * weights  # (origins, drivers, cases)
+        penalty = SHRINKAGE * weights.sum(axis=-1, keepdims=True)
+        return solve_ridge(weighted @ moves.mT, weighted @ price_moves, penalty)
+
+    slopes = regress(recency)  # (origins, drivers, 1)
+    for _ in range(2 if robust else 0):
+        errors = np.abs(price_moves.mT - slopes.mT @ moves)  # (origins, 1, cases)
+        tolerated = 2 * np.median(errors, axis=2, keepdims=True) + 1e-9
+        slopes = regress(recency / np.maximum(errors / tolerated, 1))
     return np.where(spread > 1e-8, slopes[..., 0] / spread, 0.0)
 
 

@@ -35,6 +35,7 @@ from epfcore.explain.shapley.walks import THRESHOLD, Game, Walks
 from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
+from epfcore.ridge import solve_ridge
 
 _REFERENCES = 64
 _FEW_PAIRS = 8
@@ -210,8 +211,9 @@ def importance(values: pd.DataFrame) -> pd.Series:
 def linear_weights(table: pd.DataFrame, outcome: np.ndarray) -> np.ndarray:
     """How far each column moves the outcome in a regression on all of them, for a usual move of its own."""
     columns = ((table - table.mean()) / table.std().replace(0, 1)).fillna(0).to_numpy()
-    gram = columns.T @ columns + 1e-2 * len(columns) * np.eye(columns.shape[1])
-    return np.abs(np.linalg.solve(gram, columns.T @ (outcome - outcome.mean())))
+    return np.abs(
+        solve_ridge(columns.T @ columns, columns.T @ (outcome - outcome.mean()), 1e-2 * len(columns))
+    )
 
 
 def leading_inputs(model: Explainable, progress: Progress = silent) -> tuple[int, ...]:

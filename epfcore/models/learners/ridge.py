@@ -9,6 +9,7 @@ import numpy as np
 from epfcore.features.sources import Source
 from epfcore.models.base import Setup
 from epfcore.models.tabular import Rows, Tabular
+from epfcore.ridge import solve_ridge
 
 _PENALTIES = np.geomspace(1, 3000, 15)
 _RETUNE_AFTER = 28
@@ -53,8 +54,6 @@ class Ridge(Tabular):
             self.every, self.retune_after = setup.every(7), _RETUNE_AFTER // 2
 
     def train(self, rows: Rows, previous: Linear | None) -> Linear:
-        from scipy.linalg import solve
-
         sizes = [max(int((rows.age <= days).sum()), min(len(rows.x), days)) for days in self.windows]
         refits = 0 if previous is None else (previous.refits + 1) % self.retune_after
         weights, biases, penalties = [], [], []
@@ -63,7 +62,7 @@ class Ridge(Tabular):
             x_mean, y_mean = x.mean(axis=0), y.mean(axis=0)
             x, y = x - x_mean, y - y_mean
             penalties.append(previous.penalties[number] if previous and refits else best_penalty(x, y))
-            weights.append(solve(x.T @ x + penalties[-1] * np.eye(x.shape[1]), x.T @ y, assume_a="pos"))
+            weights.append(solve_ridge(x.T @ x, x.T @ y, penalties[-1]))
             biases.append(y_mean - x_mean @ weights[-1])
         mean_weights, mean_bias = (np.mean(part, axis=0).astype(np.float32) for part in (weights, biases))
         return Linear(mean_weights, mean_bias, tuple(penalties), refits)

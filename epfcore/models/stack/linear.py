@@ -9,6 +9,7 @@ import numpy as np
 
 from epfcore.models.stack.data import Data
 from epfcore.models.statistical.stepwise import forward
+from epfcore.ridge import solve_ridge
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ def elastic_net(data: Data, penalty: float, lasso_share: float) -> Line:
 def ridge(data: Data, penalty: float) -> Line:
     """The `penalty` is in independent rows."""
     gram, xy, _ = moments(data)
-    weights = np.linalg.solve(gram + penalty * data.clump / len(data) * np.eye(len(xy)), xy)
+    weights = solve_ridge(gram, xy, penalty * data.clump / len(data))
     return Line.through_means(weights, data)
 
 

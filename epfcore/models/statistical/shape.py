@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epfcore.ridge import solve_ridge
+
 _PENALTIES = (100.0, 10.0, 1.0, 0.03)
 
 Forecaster = Callable[[np.ndarray], np.ndarray]
@@ -75,7 +77,7 @@ def examples(series: np.ndarray, length: int, shape: Shape, most: int) -> np.nda
 def ridge(x: np.ndarray, y: np.ndarray, penalty: float, gram: np.ndarray | None = None) -> np.ndarray:
     """Least squares, with a `penalty` in rows' worth of the average column's variance."""
     gram = x.T @ x if gram is None else gram
-    return np.linalg.solve(gram + (penalty * np.trace(gram) / x.size + 1e-12) * np.eye(len(gram)), x.T @ y)
+    return solve_ridge(gram, x.T @ y, penalty * np.trace(gram) / x.size + 1e-12)
 
 
 def tuned_ridge(x: np.ndarray, y: np.ndarray) -> np.ndarray:
