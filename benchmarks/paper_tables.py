@@ -29,12 +29,8 @@ def absolute(study: Study, rows: pd.DataFrame) -> float:
     return mae(rows) / _unit(study)
 
 
-def squared(study: Study, rows: pd.DataFrame) -> float:
-    return float(((rows["forecast"] - rows["actual"]) ** 2).mean()) / _unit(study) ** 2
-
-
 def root_squared(study: Study, rows: pd.DataFrame) -> float:
-    return squared(study, rows) ** 0.5
+    return float(((rows["forecast"] - rows["actual"]) ** 2).mean()) ** 0.5 / _unit(study)
 
 
 def calm(study: Study, rows: pd.DataFrame) -> float:
@@ -118,19 +114,15 @@ _COMPARISONS = {
             ),
         },
     ),
-    "fc-ssa-lstm-ec-one-step": (
+    "fc-ssa-lstm-ec": (
         _FC,
         {
             "MAE": Column("fc-ssa-lstm-ec-one-step"),
-            "RMSE": Column("fc-ssa-lstm-ec-one-step", root_squared),
             "MAE as published": Column("fc-ssa-lstm-ec-one-step", published=True, only=_SSA),
+            "Day-ahead MAE": Column("fc-ssa-lstm-ec", only=[model for model in _FC if model != "auto"]),
         },
     ),
-    "fc-ssa-lstm-ec": (
-        {model: "" for model in _FC if model != "auto"},
-        {"MAE": Column("fc-ssa-lstm-ec"), "RMSE": Column("fc-ssa-lstm-ec", root_squared)},
-    ),
-    "bilstm-gru": (_SARYAZDI, {"MAE": Column("bilstm-gru"), "RMSE": Column("bilstm-gru", root_squared)}),
+    "bilstm-gru": (_SARYAZDI, {"MAE": Column("bilstm-gru")}),
     "bilstm-gru-april": (
         _VARIANTS,
         {
@@ -142,7 +134,6 @@ _COMPARISONS = {
         _XIE,
         {
             "MAE": Column("wt-tdlstm", digits=4),
-            "MSE": Column("wt-tdlstm", squared, 5),
             "MAE as published": Column("wt-tdlstm", digits=4, published=True, only=["wt-tdlstm"]),
         },
     ),

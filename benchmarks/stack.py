@@ -63,14 +63,12 @@ def _over_seeds(score: Callable[[pd.DataFrame], float], name: str, published: bo
 
 
 def scores() -> Iterator[Row]:
-    naive = mae(_seeds(_NAIVE)[0])
     for name in _RUNS:
         yield {
             "Model": name,
             "The paper": _REPORTED.get(name, ""),
             "As published": _over_seeds(mae, name, True) if name in _REPORTED else "",
             "Live": _over_seeds(mae, name),
-            "Live rMAE": f"{np.mean([mae(rows) for rows in _seeds(name)]) / naive:.2f}",
         }
 
 

@@ -1,4 +1,9 @@
-"""The similar-day correction: add to a forecast the median error made on the days most like it."""
+"""The similar-day correction: add to a forecast the median error made on the days most like it.
+
+Each component is corrected by its own one-step errors. Days are compared on curves of at most 24 points, and
+with fewer than five earlier days there is no correction. The paper's formula for the similarity was not
+available, so that of `similar_days` is our reading.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The learners that papers set their models against: XGBoost, a random forest, SVR and the lasso."""
+"""The learners that papers set their models against: XGBoost, a random forest, SVR and the lasso.
+
+Their settings are ours, such as C = 1 for Saryazdi's 100, because their inputs and scale differ from the
+thesis's. Full effort takes only its numbers of trees.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""FC-LSTM: an LSTM on the last day's prices and constructed features, run forward one step at a time."""
+"""FC-LSTM: an LSTM on the last day's prices and constructed features, run forward one step at a time.
+
+Where it departs from the paper: the network reads the last day (at most 96 steps) and carries its state
+through the horizon, in place of sliding its window. It is also given each series' usual day, its value a day
+earlier and, for N steps, the price's usual move. The first training draws on all history because a quarter
+holds only 91 examples of a whole day; for steps of a day or more, a quarter is 91 steps. The grid has 6
+settings at quick effort (units, rate) and 36 at full (also batch and dropout).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Networks that read the latest values of a series in order."""
+"""Networks that read the latest values of a series in order.
+
+Where the papers are silent: Saryazdi's Table 3 lists two dense layers and the text one, so BiLSTM-GRU has
+two, the first of 25 units. The `lstm` and `bp` baselines read the last 24 prices only.
+"""
 
 from __future__ import annotations
 

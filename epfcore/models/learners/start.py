@@ -1,4 +1,9 @@
-"""The simple forecast that a network learns to improve on."""
+"""The simple forecast that a network learns to improve on.
+
+It was tried, with the scale and the components' targets, on Queensland in January, March and 1 to 23 February
+2024, New South Wales in October 2024, PJM and Jiangsu before their tests, Ontario in 2019, US retail prices
+of 2012 to 2016, and commercial and industrial ones from 2021.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,14 @@
-"""TDLSTM: windows of three lengths fused into a tensor, cleaned by L1-HOSVD, and read by a small LSTM."""
+"""TDLSTM: windows of three lengths fused into a tensor, cleaned by L1-HOSVD, and read by a small LSTM.
+
+After Xie, Li and Zhang (2021), who name no ranks. The factors are learnt on a sample of the rows, and each
+row is projected on the two feature modes only.
+
+It needs `start`: twelve months do not hold last year's move into the month forecast, so a network that starts
+from the last price must learn the seasons and the pace of growth by heart. After 2020 US retail prices rose
+5.5% a year against 1.3% before, and without the start it forecast too low and lost to naive by about 12%.
+Leaving out the denoising or L1-HOSVD did not mend that; taking the extra growth out of the prices did. That
+diagnosis used the years 2021 to 2025, and the start's settings did not.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""How much work each stage may do. Budgets are counts, never seconds, so a seed fixes the result."""
+"""How much work each stage may do. Budgets are counts, never seconds, so a seed fixes the result.
+
+The paper has 10 folds, drops one input a round with the selector retuned, mostly tunes to many more trees and
+epochs, re-estimates its statistical models daily, and gives AutoML an hour for each fold. It does not state
+its rows or its tuning trials.
+"""
 
 from __future__ import annotations
 

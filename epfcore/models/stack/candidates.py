@@ -1,4 +1,9 @@
-"""Everything that feature elimination may choose from for one series."""
+"""Everything that feature elimination may choose from for one series.
+
+Unlike in the paper, a driver's ratio to the price is on a log scale, since one cheap week would stretch a
+plain ratio beyond the training range, and the day of the year stands for week, month and quarter.
+Characteristics that need several days are left out, and the rest are our own forms: catch22 is under the GPL.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The learners of each level, the settings that are tuned, and the tuning."""
+"""The learners of each level, the settings that are tuned, and the tuning.
+
+Unlike in the paper, subsets are found by forward selection, the networks have one layer and weight decay for
+dropout, the Gaussian process adds a Gaussian kernel to the linear one, and the trend's two SVRs differ in
+loss and solver. The ranges that are tuned within are our own.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""A model for each kind of component: the trend, a cycle, and the remainder or any other series."""
+"""A model for each kind of component: the trend, a cycle, and the remainder or any other series.
+
+Cycles skip feature elimination, since the paper's left them one statistical model. A refit takes the last
+fit's own forecasts as a further fold.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Multi-seasonal STL at the periods that the spectrum shows, over a window of many cycles."""
+"""Multi-seasonal STL at the periods that the spectrum shows, over a window of many cycles.
+
+To save time and memory, a cycle of more than 700 steps is used only if it is the market's shortest usual one,
+so 5-minute data gets no weekly cycle.
+"""
 
 from __future__ import annotations
 
