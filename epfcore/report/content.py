@@ -81,6 +81,7 @@ class _Subject:
     def scores(self) -> list[Panel]:
         return [
             leaderboard.leaderboard_panel(self.comparison),
+            leaderboard.other_measures_panel(self.comparison),
             *leaderboard.late_panels(self.comparison, self.run.with_late),
             *day_panels(self.comparison),
             forecasts.forecast_panel(self.comparison, self.shown, self.days),

@@ -19,17 +19,19 @@ from epfcore.errors import SpotlensError
 from epfcore.evaluate.scores.battery import Battery, Trading, require_intraday, trade
 from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.runs import Run
+from epfcore.runs.batch import Batch
 from epfcore.runs.results import csv_text
 from epfcore.runs.scores import comparison_of
+from epfcore.runs.workspace import Entry
 from epfcore.ui.risk import risk_record_view
 from epfcore.ui.scope import pick_day_ahead, pick_models, pick_one, pick_span, pick_view
 from epfcore.ui.show import heading, plain, show
+from epfcore.ui.train.run_details import batch_result
 
 
 def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
     """A table whose headings say what they mean when pointed at."""
     assert panel.table is not None
-    heading(panel)
     columns = {}
     for name, column in panel.table.items():
         meaning = meanings.get(name.split(": ")[-1])
@@ -41,7 +43,11 @@ def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
 
 
 def _leaderboard(run: Run, comparison: Comparison) -> None:
-    _explained_table(leaderboard.leaderboard_panel(comparison), leaderboard.MEANINGS)
+    heading(board := leaderboard.leaderboard_panel(comparison))
+    _explained_table(board, leaderboard.MEANINGS)
+    with st.expander("Percentage errors and other measures"):
+        st.markdown(plain((others := leaderboard.other_measures_panel(comparison)).sentence))
+        _explained_table(others, leaderboard.MEANINGS)
     with st.container(horizontal=True):
         for name, table in {"metrics": run.marked_metrics, "forecasts": run.forecasts}.items():
             file = f"{name}{'-as-published' * comparison.as_published}.csv"
@@ -72,7 +78,8 @@ def _significance(run: Run, comparison: Comparison) -> None:
 
 def _intervals(run: Run, comparison: Comparison) -> None:
     model = pick_one(comparison)
-    _explained_table(intervals.coverage_panel(comparison, model), intervals.MEANINGS)
+    heading(coverage := intervals.coverage_panel(comparison, model))
+    _explained_table(coverage, intervals.MEANINGS)
     series, days = pick_span(comparison)
     show(intervals.band_panel(series, model, days), *intervals.evenness_panels(comparison, model))
 
@@ -112,6 +119,17 @@ VIEWS: dict[str, Callable[[Run, Comparison], None]] = {
     "Where it errs": _breakdown,
     "Battery": _battery,
 }
+_OF_BATCH = {"audit": ("The finding", "One mode"), "series": ("All series", "One series")}
+
+
+def batch_view(entry: Entry) -> bool:
+    """A finished batch opens on its own result, with its runs a click away. Says whether that is shown."""
+    if not isinstance(entry.job, Batch) or entry.status.state != "finished":
+        return False
+    views = _OF_BATCH[entry.job.kind]
+    if whole := pick_view(views, f"batch_view_{entry.folder.name}") == views[0]:
+        batch_result(entry.job)
+    return whole
 
 
 def compare_view(run: Run) -> None:

@@ -20,16 +20,9 @@ from epfcore.explore.morlet import wavelet_power
 from epfcore.explore.profiles import cycles
 from epfcore.explore.settings import QUICK
 from epfcore.market import PRICE, Market
+from epfcore.ui.kept import kept
 from epfcore.ui.page import link
-from epfcore.ui.series import (
-    pick_capped,
-    pick_column,
-    pick_rows,
-    pick_shown,
-    remembered,
-    rows_of,
-    series_of,
-)
+from epfcore.ui.series import pick_capped, pick_column, pick_rows, pick_shown, rows_of, series_of
 from epfcore.ui.show import plain, refusals, show
 
 PARTS_HELP = (
@@ -66,15 +59,13 @@ def _latest(market: Market) -> Market:
 
 def _components(market: Market, column: str) -> Decomposition:
     series = series_of(market, column)
-    return remembered(
-        (series, "components"), lambda progress: components(series, progress), "Finding components"
-    )
+    return kept((series, "components"), lambda progress: components(series, progress), "Finding components")
 
 
 def _part(market: Market, column: str, name: str) -> Series:
     if name == AS_READ:
         return series_of(market, column)
-    return remembered((market, column, name), lambda _: part(_components(market, column), name))
+    return kept((market, column, name), lambda _: part(_components(market, column), name))
 
 
 def _pick_part(market: Market, first: str = AS_READ, label: str = "Part") -> str:
@@ -93,7 +84,7 @@ def _pick_series(market: Market) -> Series:
 
 
 def _overview(market: Market) -> None:
-    history, *others = remembered((market, _overview), lambda _: summary_panels(market), "Summing up")
+    history, *others = kept((market, _overview), lambda _: summary_panels(market), "Summing up")
     if others:
         findings = [f"- {plain(panel.sentence.removesuffix(OFF_CHART))}" for panel in others]
         st.container(border=True).markdown("\n".join(findings))
@@ -104,12 +95,12 @@ def _patterns(market: Market) -> None:
     series = _pick_series(market)
     if not cycles(series):
         st.info("A pattern needs a whole week of daily values, or a whole year of weekly or monthly ones.")
-    show(*remembered((series, "bands"), lambda _: [bands_panel(series, cycle) for cycle in cycles(series)]))
+    show(*kept((series, "bands"), lambda _: [bands_panel(series, cycle) for cycle in cycles(series)]))
 
 
 def _heat_map(market: Market) -> None:
     series = _pick_series(market)
-    show(remembered((series, "heat"), lambda _: heat_panel(series)))
+    show(kept((series, "heat"), lambda _: heat_panel(series)))
 
 
 def _drivers(market: Market) -> None:
@@ -119,14 +110,14 @@ def _drivers(market: Market) -> None:
         link("Data", "Add drivers on Data")
         return
     recent = pick_capped(_latest(market))
-    table = remembered((recent, _drivers), lambda progress: correlations(recent, True, progress), "Ranking")
+    table = kept((recent, _drivers), lambda progress: correlations(recent, True, progress), "Ranking")
     show(ranking_panel(table))
     if table["Part"].nunique() > 1:
         show(parts_panel(table))
 
 
 def _neighbours(market: Market) -> None:
-    show(*remembered((market, _neighbours), lambda _: likeness_panels(market), "Comparing the zones"))
+    show(*kept((market, _neighbours), lambda _: likeness_panels(market), "Comparing the zones"))
 
 
 def _scatter(market: Market) -> None:
@@ -137,7 +128,7 @@ def _scatter(market: Market) -> None:
         up_part = _pick_part(market, across_part, "Part up")
     market = market if across_part == up_part == AS_READ else _latest(market)
     x, y = _part(market, across, across_part), _part(market, up, up_part)
-    show(remembered((x, y), lambda _: scatter_panel(_earlier(x) if x is y else x, y)))
+    show(kept((x, y), lambda _: scatter_panel(_earlier(x) if x is y else x, y)))
 
 
 def _earlier(series: Series) -> Series:
@@ -160,9 +151,7 @@ def _components_view(market: Market) -> None:
 def _cycles(market: Market) -> None:
     column, name = _pick_both(market, DETRENDED)
     series = _part(pick_capped(_latest(market), at_first=True), column, name)
-    power = remembered(
-        (series, "power"), lambda progress: wavelet_power(series, progress), "Measuring cycles"
-    )
+    power = kept((series, "power"), lambda progress: wavelet_power(series, progress), "Measuring cycles")
     show(power_panel(series, power))
 
 

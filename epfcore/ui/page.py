@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any, NoReturn
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import script_runner
 
 from epfcore.errors import SpotlensError
 from epfcore.paths import app_folder
@@ -13,8 +13,9 @@ from epfcore.ui.show import plain
 from epfcore.ui.warm_up import LIBRARIES, WarmUp
 
 # Once Keras is loaded, Streamlit clears its session after every click. That takes most of a second, and could
-# hit a refit in another tab. It has no setting for this.
-script_runner._clean_problem_modules = lambda: None
+# hit a refit in another tab. There is no setting for it; if this private name moves, clicks are only slower.
+if _runner := sys.modules.get("streamlit.runtime.scriptrunner.script_runner"):
+    vars(_runner)["_clean_problem_modules"] = lambda: None
 
 PAGES = {
     "Home": ":material/home:",

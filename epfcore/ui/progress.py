@@ -1,17 +1,14 @@
-"""Starting and following a training that goes on in another process."""
+"""Following a training that goes on in another process."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
 
-from epfcore.runs.training.status import read_status
-from epfcore.runs.worker import cancel, start
-from epfcore.runs.workspace import Workspace
+from epfcore.runs.training.status import Status, read_status
+from epfcore.runs.worker import cancel
 from epfcore.ui.show import plain, refusals
-from epfcore.ui.state import choose
 
 
 def duration(seconds: float) -> str:
@@ -23,12 +20,17 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
 
 
-def launch(build: Callable[[Path], object]) -> Path:
-    """Have `build` set up a new run, queue its training, and make it the current one."""
-    folder = Workspace().add(build)
-    start(folder)
-    choose("run", folder.name)
-    return folder
+def _stage(folder: Path, status: Status) -> tuple[str, str]:
+    """A badge and a sentence. A worker still counts as queued while it loads, though it waits for none."""
+    if status.state == "running":
+        left = "" if status.seconds_left is None else f"About {duration(status.seconds_left)} left. "
+        return "Running", left + status.doing
+    others = (read_status(other) for other in folder.parent.iterdir())
+    if any(
+        other.state == "running" or (other.active and other.queued_at < status.queued_at) for other in others
+    ):
+        return "Queued", "It starts when the training before it ends."
+    return "Starting", ""
 
 
 @st.fragment(run_every=1)
@@ -37,19 +39,10 @@ def follow(folder: Path) -> None:
     status = read_status(folder)
     if not status.active:
         st.rerun()
-    text = status.doing or "Starting"
-    if status.state == "queued":
-        others = (read_status(other) for other in folder.parent.iterdir())
-        ahead = any(
-            (other.active and other.queued_at < status.queued_at) or other.state == "running"
-            for other in others
-        )
-        text = "Queued: it starts when the training before it ends" if ahead else "Starting"
-    elif status.seconds_left is not None:
-        text = f"About {duration(status.seconds_left)} left. {text}"
-    bar, button = st.columns([6, 1], vertical_alignment="bottom")
-    bar.progress(min(max(status.share, 0.0), 1.0), plain(text))
-    if button.button("Cancel", key=f"cancel_{folder.name}", width="stretch"):
+    badge, text = _stage(folder, status)
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    row.progress(min(max(status.share, 0.0), 1.0), f":blue-badge[{badge}] {plain(text)}")
+    if row.button("Cancel", key=f"cancel_{folder.name}"):
         with refusals():
             cancel(folder)
             st.rerun()

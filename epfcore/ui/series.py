@@ -1,12 +1,9 @@
-"""Choosing a market's series and days, and keeping what was computed from them."""
+"""Choosing a market's series and days."""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Hashable
 from dataclasses import replace
 from datetime import date
-from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,36 +15,13 @@ from epfcore.errors import SpotlensError
 from epfcore.explore.settings import legible
 from epfcore.market import PRICE, Market
 from epfcore.market.spikes import bulk
-from epfcore.progress import Progress, silent
-from epfcore.ui.show import plain, working
-
-KEPT = 24
-T = TypeVar("T")
-_results: dict[Hashable, Any] = {}
-_lock = threading.Lock()
-
-
-def remembered(key: Hashable, work: Callable[[Progress], T], doing: str = "") -> T:
-    """The result of `work`, done once for all tabs, with a progress bar if there is a `doing`.
-
-    Markets and series may be part of the key: each stands for itself, not for its values.
-    """
-    with _lock:
-        result = _results.pop(key, None)
-    if result is None and doing:
-        with working(doing) as progress:
-            result = work(progress)
-    elif result is None:
-        result = work(silent)
-    with _lock:
-        _results[key] = result
-        while len(_results) > KEPT:
-            del _results[next(iter(_results))]
-    return result
+from epfcore.progress import Progress
+from epfcore.ui.kept import kept
+from epfcore.ui.show import plain
 
 
 def series_of(market: Market, column: str) -> Series:
-    return remembered((market, column), lambda _: Series.of(market, column))
+    return kept((market, column), lambda _: Series.of(market, column))
 
 
 def rows_of(market: Market, rows: slice) -> Market:
@@ -57,7 +31,7 @@ def rows_of(market: Market, rows: slice) -> Market:
         return market
     if frame[PRICE].isna().all():
         raise SpotlensError("There are no prices on these days. Choose a wider span.")
-    return remembered((market, frame.index[0], len(frame)), lambda _: replace(market, frame=frame))
+    return kept((market, frame.index[0], len(frame)), lambda _: replace(market, frame=frame))
 
 
 def pick_capped(market: Market, at_first: bool = False) -> Market:
@@ -72,7 +46,7 @@ def pick_capped(market: Market, at_first: bool = False) -> Market:
         frame = market.frame.assign(**{PRICE: market.price.clip(*ordinary)})
         return replace(market, frame=frame, labels={**market.labels, PRICE: "Capped price"})
 
-    return remembered((market, "capped"), capped)
+    return kept((market, "capped"), capped)
 
 
 def pick_column(market: Market, label: str = "Series", first: str = PRICE) -> str:

@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from epfcore.market import Market
-from epfcore.progress import Progress
 from epfcore.runs.storage.files import DamagedError
+from epfcore.runs.worker import start
 from epfcore.runs.workspace import Entry, Workspace
 from epfcore.ui.page import link
-from epfcore.ui.show import plain, working
+from epfcore.ui.progress import follow
+from epfcore.ui.show import plain
 
 if TYPE_CHECKING:
     from epfcore.evaluate.replay import Replay
     from epfcore.runs import Run
+    from epfcore.runs.batch import Batch
 
-REPLAYS_KEPT = 6
-FITS_SIDEBAR = 28
+FITS_BOX = 28
 WEATHER_KEY = "weather_key"
-Kept = TypeVar("Kept")
 
 
 def chosen(kind: str) -> str | None:
@@ -38,6 +38,14 @@ def choose(kind: str, key: str) -> None:
     Workspace().choose(kind, key)
 
 
+def launch(build: Callable[[Path], object]) -> Path:
+    """Have `build` set up a new run, queue its training, and make it the current one."""
+    folder = Workspace().add(build)
+    start(folder)
+    choose("run", folder.name)
+    return folder
+
+
 def _distinct(options: Mapping[str, str]) -> dict[str, str]:
     """Streamlit tells options apart by their text. Twins are numbered from the last, which is the oldest."""
     seen, texts = Counter[str](), {}
@@ -47,21 +55,19 @@ def _distinct(options: Mapping[str, str]) -> dict[str, str]:
     return {key: texts[key] for key in options}
 
 
-def _pick(label: str, kind: str, options: Mapping[str, str]) -> str:
-    """A choice in the sidebar that holds from page to page. `options` gives each key's text."""
+def _pick(label: str, kind: str, options: Mapping[str, str], place: Any = st.sidebar) -> str:
+    """A choice that holds from page to page. `options` gives each key's text."""
     texts = {text: key for key, text in _distinct(options).items()}
     widget = f"pick_{kind}"
-    st.session_state[widget] = next(
+    st.session_state[widget] = shown = next(
         (text for text, key in texts.items() if key == chosen(kind)), next(iter(texts))
     )
 
     def changed() -> None:
         choose(kind, texts.get(st.session_state[widget], ""))
 
-    text = st.sidebar.selectbox(label, list(texts), key=widget, on_change=changed)
-    if len(text) > FITS_SIDEBAR:
-        st.sidebar.caption(plain(text))
-    return texts[text]
+    whole = plain(shown) if len(shown) > FITS_BOX else None
+    return texts[place.selectbox(label, list(texts), key=widget, help=whole, on_change=changed)]
 
 
 @st.cache_resource(max_entries=6, show_spinner=False)
@@ -131,36 +137,41 @@ def _label(entry: Entry) -> str:
     return f"{'As published: ' * entry.as_published}{entry.name} ({entry.created:%d %b %H:%M})"
 
 
-def _pick_run(entries: Mapping[str, Entry]) -> tuple[Entry, Run]:
-    from epfcore.runs.batch import Batch
-
-    entry = entries[_pick("Run", "run", {key: _label(entry) for key, entry in entries.items()})]
-    if entry.job is None or entry.status.state == "damaged":
-        st.error(plain(f"This run is damaged. {entry.status.doing}"))
-        link("Train", "Retry or delete it on Train", view="Your runs")
-        st.stop()
-    if isinstance(entry.job, Batch):
-        label = "Series" if entry.job.kind == "series" else "Mode"
-        return entry, entry.job.run(
-            _pick(label, "series", {name: name for name in entry.job.settings.folders})
-        )
-    return entry, entry.job
-
-
-def need_run() -> Run:
-    """The run chosen in the sidebar, with a finished model. Else the page says why not, and stops."""
-    from epfcore.runs.changed import changed_note
-    from epfcore.runs.run import AS_PUBLISHED
-
+def need_entry() -> Entry:
+    """The run or batch chosen in the sidebar. Without a sound one, the page says why, and stops."""
     if not (entries := {entry.folder.name: entry for entry in Workspace().entries()}):
         st.info("No model has been trained yet. Train one on your market, or try the sample on Home.")
         link("Train", "Go to Train")
         link("Home", "Try the sample")
         st.stop()
-    entry, run = _pick_run(entries)
-    if entry.status.active:
-        from epfcore.ui.progress import follow
+    entry = entries[_pick("Run", "run", {key: _label(entry) for key, entry in entries.items()})]
+    if entry.job is None or entry.status.state == "damaged":
+        st.error(plain(f"This run is damaged. {entry.status.doing}"))
+        link("Train", "Retry or delete it on Train", view="Your runs")
+        st.stop()
+    return entry
 
+
+def _pick_member(job: Run | Batch) -> Run:
+    """Chosen on the page itself, so that one zone's results are never taken for the whole batch's."""
+    from epfcore.runs.batch import Batch
+
+    if not isinstance(job, Batch):
+        return job
+    label = "Series" if job.kind == "series" else "Mode of the audit"
+    names = {name: name for name in job.settings.folders}
+    return job.run(_pick(label, "series", names, st.container(width=320)))
+
+
+def need_run(entry: Entry | None = None) -> Run:
+    """The chosen run, with a finished model. Else the page says why not, and stops."""
+    from epfcore.runs.changed import changed_note
+    from epfcore.runs.run import AS_PUBLISHED
+
+    entry = entry or need_entry()
+    assert entry.job is not None
+    run = _pick_member(entry.job)
+    if entry.status.active:
         follow(entry.folder)
     elif entry.status.state != "finished":
         ended = "was cancelled" if entry.status.state == "cancelled" else "failed"
@@ -182,26 +193,11 @@ def pick_model(run: Run) -> str:
     return _pick("Model", f"model_{run.folder.name}", {model: model for model in ranked})
 
 
-@st.cache_resource(show_spinner=False)
-def _replays() -> dict[Hashable, Any]:
-    return {}
-
-
-def kept_replay(key: Hashable, doing: str, make: Callable[[Progress], Kept]) -> Kept:
-    """One of the last few replays or forecasts used, or a new one, made with a progress bar."""
-    kept = _replays()
-    if (replay := kept.pop(key, None)) is None:
-        with working(doing) as progress:
-            replay = make(lambda share, detail: progress(share, f"{doing}. {detail}"))
-    kept[key] = replay
-    for old in list(kept)[:-REPLAYS_KEPT]:
-        kept.pop(old, None)
-    return replay
-
-
 def replay_of(run: Run, model: str) -> Replay:
     """The fits behind a model's forecasts. Shows progress while they are loaded, or made again."""
-    replay = kept_replay(run.model_folder(model), f"Loading {model}", partial(run.replay, model))
+    from epfcore.ui.kept import kept_fits
+
+    replay = kept_fits(run.model_folder(model), partial(run.replay, model), f"Loading {model}")
     if drift := run.drift(model):
         st.warning(plain(drift))
     return replay

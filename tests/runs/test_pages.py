@@ -21,7 +21,7 @@ from tests.runs.small import RIDGE, add_run, cut, small_market, zipped
 
 @pytest.fixture(autouse=True)
 def at_once(workspace, monkeypatch):
-    for module in ("progress", "train.run_list"):
+    for module in ("state", "train.run_list"):
         monkeypatch.setattr(f"epfcore.ui.{module}.start", lambda folder: train(open_any(folder), workers=1))
 
 
@@ -124,6 +124,8 @@ def test_a_hybrid_is_built_saved_and_audited(form):
     assert newest().kind == "audit"
     assert "my-hybrid: " in form.text
     assert "as published" in form.text
+    opened = Page("compare")
+    assert "Look-ahead audit" in opened.text and "Leaderboard" not in opened.text
 
 
 @pytest.mark.parametrize("source", ["file", "workspace"])
@@ -142,6 +144,10 @@ def test_many_zones_give_one_table(form, source):
     assert "of 2 series" in form.text
     table = form.app.dataframe[0].value
     assert (table["series"].nunique(), table["MAE"].nunique()) == (2, 4)
+    opened = Page("compare")
+    assert "of 2 series" in opened.text
+    opened.set("segmented_control", "View", "One series")
+    assert "Leaderboard" in opened.text and opened.app.main.selectbox[0].label == "Series"
 
 
 def test_runs_are_retried_renamed_imported_and_deleted(reference):

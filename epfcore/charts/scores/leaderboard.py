@@ -80,6 +80,11 @@ def _percentage_note(comparison: Comparison) -> str:
     return note
 
 
+def _measures(comparison: Comparison, names: list[str]) -> pd.DataFrame:
+    table = rounded(comparison.board.rename(columns=_HEADINGS)[names])
+    return table.round({"Seconds": 1, "rMAE": 3, "R²": 3}).rename_axis("Model").reset_index()
+
+
 def leaderboard_panel(comparison: Comparison) -> Panel:
     tested, behind = losses(comparison), behind_naive(comparison)
 
@@ -88,21 +93,22 @@ def leaderboard_panel(comparison: Comparison) -> Panel:
             return "–"
         return "No" if model in behind else "Yes" if tested.p_value(model, NAIVE) < ALPHA else "Not clearly"
 
-    board = comparison.board.rename(columns=_HEADINGS).assign(
-        **{"Beats naive": [*map(beats, comparison.ranked)]}
-    )
-    table = (
-        rounded(board[list(MEANINGS)])
-        .round({"Seconds": 1, "rMAE": 3, "R²": 3})
-        .rename_axis("Model")
-        .reset_index()
-    )
-    unit = f" MAE, RMSE and IAE are in {comparison.unit}." if comparison.unit else ""
-    sentence = (
-        f"All models are scored on the same {tested_on(comparison)}.{unit}{_percentage_note(comparison)}"
-    )
+    table = _measures(comparison, ["MAE", "RMSE", "rMAE", "R²", "Seconds"])
+    table.insert(4, "Beats naive", [*map(beats, comparison.ranked)])
+    unit = f" MAE and RMSE are in {comparison.unit}." if comparison.unit else ""
+    sentence = f"All models are scored on the same {tested_on(comparison)}.{unit}"
     sentence = " ".join([sentence, *score_notes(comparison.board)])
     return Panel("Leaderboard" + ", as published" * comparison.as_published, sentence, table=table)
+
+
+def other_measures_panel(comparison: Comparison) -> Panel:
+    """Those that papers quote. They rank nothing here."""
+    unit = f" IAE is in {comparison.unit}." if comparison.unit else ""
+    return Panel(
+        "Other measures" + ", as published" * comparison.as_published,
+        f"These are for comparing with papers.{unit}{_percentage_note(comparison)}",
+        table=_measures(comparison, ["sMAPE %", "MAPE %", "MRE", "IAE"]),
+    )
 
 
 def late_panels(comparison: Comparison, with_late: Mapping[str, Sequence[float | None]]) -> list[Panel]:

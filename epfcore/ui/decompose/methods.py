@@ -16,7 +16,7 @@ from epfcore.decompose.periods import calendar_periods, suggest_periods, usual_p
 from epfcore.decompose.series import Series
 from epfcore.decompose.ssa import read_groups, scree, write_groups
 from epfcore.explore.settings import first_periods, ssa_windows, wavelet_levels
-from epfcore.ui.series import remembered
+from epfcore.ui.kept import kept
 
 WAVELETS = {
     "db4": "Daubechies 4",
@@ -43,13 +43,13 @@ class Choice:
 
 
 def _suggested(series: Series) -> tuple[int, ...]:
-    return remembered((series, "periods"), lambda _: suggest_periods(series.regular, series.step))
+    return kept((series, "periods"), lambda _: suggest_periods(series.regular, series.step))
 
 
 def _with_spectrum(method: Method, series: Series) -> Choice:
     return Choice(
         method,
-        lambda: [remembered((series, "spectrum"), lambda _: spectrum_panel(series, _suggested(series)))],
+        lambda: [kept((series, "spectrum"), lambda _: spectrum_panel(series, _suggested(series)))],
     )
 
 
@@ -93,7 +93,7 @@ def _ssa(series: Series) -> Choice:
         help="Cycles longer than the window go into the trend. A whole number of cycles separates best.",
         width=220,
     )
-    found = remembered((series, window), lambda _: scree(series.regular, window), "Finding the patterns")
+    found = kept((series, window), lambda _: scree(series.regular, window), "Finding the patterns")
     written = st.text_input(
         "Groups of patterns",
         write_groups(found.groups()),

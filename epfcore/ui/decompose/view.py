@@ -13,7 +13,8 @@ from epfcore.explore.settings import QUICK
 from epfcore.market import Market
 from epfcore.runs.results import csv_text
 from epfcore.ui.decompose.methods import METHODS
-from epfcore.ui.series import pick_column, pick_shown, remembered, rows_of, series_of
+from epfcore.ui.kept import kept
+from epfcore.ui.series import pick_column, pick_shown, rows_of, series_of
 from epfcore.ui.show import plain, refusals, show
 
 
@@ -40,7 +41,7 @@ def decompose_view(market: Market) -> None:
         with row:
             choice = settings(held)
         method, apart = choice.method, decompose if held is series else split
-        _results(remembered((held, method), lambda progress: apart(series, method, progress), "Decomposing"))
+        _results(kept((held, method), lambda progress: apart(series, method, progress), "Decomposing"))
         aids = choice.aids()
         for place, panel in zip(st.columns(len(aids) or 1), aids, strict=False):
             with place:
@@ -60,7 +61,7 @@ def _enough(market: Market) -> Market:
 
 def _pick_calm(series: Series) -> Series:
     """What the method is to split: the series without its spikes, unless the user wants them in."""
-    held = remembered((series, "calm"), lambda _: calm(series))
+    held = kept((series, "calm"), lambda _: calm(series))
     about = "Left in, one spike comes back in the cycles of the days and weeks around it."
     return held if held is not series and st.toggle("Set the spikes apart", True, help=about) else series
 

@@ -22,8 +22,8 @@ from epfcore.runs.storage.files import DamagedError, file_name
 from epfcore.runs.storage.tables import values_digest
 from epfcore.ui.checks import warn
 from epfcore.ui.forecast.newer_data import typing_form, upload_form
+from epfcore.ui.kept import kept_fits
 from epfcore.ui.show import plain, show
-from epfcore.ui.state import kept_replay
 
 INSIST = "I have checked the doubted values: use them as they are"
 vetted = lru_cache(maxsize=2)(vet)
@@ -61,7 +61,7 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
     def made(choices: Choices) -> Forecast:
         doing = f"Refitting {model} without them" if choices.without_missing else f"Forecasting with {model}"
         make = partial(next_forecast, run, model, market, choices)
-        return kept_replay((run.model_folder(model), market, choices), doing, make)
+        return kept_fits((run.model_folder(model), market, choices), make, doing)
 
     issued = with_last_stand_ins(run, model, market, choices)
     try:

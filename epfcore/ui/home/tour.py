@@ -10,9 +10,9 @@ import streamlit as st
 from epfcore.runs.workspace import Entry, Workspace
 from epfcore.samples import SAMPLES, load_sample
 from epfcore.ui.page import go_to, link
-from epfcore.ui.progress import follow, launch
+from epfcore.ui.progress import follow
 from epfcore.ui.show import plain, refusals
-from epfcore.ui.state import choose, chosen, keep_market
+from epfcore.ui.state import choose, chosen, keep_market, launch
 
 if TYPE_CHECKING:
     from epfcore.runs import Run

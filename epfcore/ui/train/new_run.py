@@ -16,8 +16,9 @@ from epfcore.runs.audit import create_audit
 from epfcore.runs.create import create_run, obstacles
 from epfcore.runs.run import AS_PUBLISHED
 from epfcore.ui.checks import before_training, warn
-from epfcore.ui.progress import duration, launch
+from epfcore.ui.progress import duration
 from epfcore.ui.show import plain, refusals
+from epfcore.ui.state import launch
 from epfcore.ui.train.catalogue import choose_models
 from epfcore.ui.train.plan_form import choose_plan
 

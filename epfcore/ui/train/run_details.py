@@ -73,9 +73,14 @@ def _zones(batch: Batch) -> None:
     )
 
 
+def batch_result(batch: Batch) -> None:
+    """The audit's finding, or the table of all series."""
+    (_audit if batch.kind == "audit" else _zones)(batch)
+
+
 def run_details(job: Run | Batch) -> None:
     if isinstance(job, Run):
         _one(job)
     else:
-        (_audit if job.kind == "audit" else _zones)(job)
+        batch_result(job)
     st.caption(plain(f"Its folder, for the command line: {job.folder}"))

@@ -20,7 +20,8 @@ COLOURS: dict[str, Any] = {"finished": "green", "failed": "red", "damaged": "red
 
 def _heading(entry: Entry) -> str:
     state = entry.status.state
-    badges = [f":{COLOURS.get(state, 'blue')}-badge[{state.title()}]"]
+    # This is drawn once, so a state that is still changing is left to the progress bar.
+    badges = [] if entry.status.active else [f":{COLOURS[state]}-badge[{state.title()}]"]
     if state == "finished" and entry.status.failures:
         badges.append(f":orange-badge[{len(entry.status.failures)} failed]")
     if entry.as_published:

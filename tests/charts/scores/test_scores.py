@@ -47,8 +47,10 @@ def test_as_published_scores_are_marked():
 def test_mape_says_how_many_zero_prices_it_left_out():
     market = toy_market()
     market.frame.iloc[-7:, 0] = 0
-    assert "leave out 7 zero prices" in leaderboard.leaderboard_panel(planted({"naive": 1}, market)).sentence
-    assert "leave out" not in leaderboard.leaderboard_panel(planted({"naive": 1})).sentence
+    assert (
+        "leave out 7 zero prices" in leaderboard.other_measures_panel(planted({"naive": 1}, market)).sentence
+    )
+    assert "leave out" not in leaderboard.other_measures_panel(planted({"naive": 1})).sentence
 
 
 @pytest.mark.parametrize(("size", "said"), [(1, "as promised"), (2, "too narrow"), (0.5, "too wide")])
