@@ -17,7 +17,7 @@ import numpy as np
 from epfcore.features.inputs import Input
 from epfcore.features.selection import compressed
 from epfcore.features.sources import Driver, Source
-from epfcore.features.supply_curve import DAYS, hourly
+from epfcore.features.supply_estimate import DAYS, hourly
 from epfcore.market import History
 from epfcore.ridge import solve_ridge
 

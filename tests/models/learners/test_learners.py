@@ -7,7 +7,8 @@ from epfcore.features.cleaning import OutlierRule
 from epfcore.features.inputs import Inputs
 from epfcore.features.selection import usable_drivers
 from epfcore.features.sources import Price
-from epfcore.features.supply_curve import SupplyCurve, sensitivities
+from epfcore.features.supply_curve import SupplyCurve
+from epfcore.features.supply_estimate import sensitivities
 from epfcore.market import Horizon, Timeline
 from epfcore.models.combiners import Record, inverse_error, least_squares
 from epfcore.models.learners.lasso_path import lassos
