@@ -98,7 +98,8 @@ def later_forecasts(
     found = {path: np.full(shape, np.nan) for path in fits.forecasts}
     for path, values in fits.later.items():
         found[path][:done] = values[:done]
-    rows, size = fits.made[fits.made >= done], max(16, min(64, _CHUNK_VALUES // (7 * WEEKS * line.width)))
+    rows = fits.forecast_rows[fits.forecast_rows >= done]
+    size = max(16, min(64, _CHUNK_VALUES // (7 * WEEKS * line.width)))
     for start in range(0, len(rows), size):
         day = line.wall[fits.origins[rows[start]]]
         progress(start / len(rows), f"Forecasting days 2 to {line.horizon.days} from {day:%d %b %Y}")

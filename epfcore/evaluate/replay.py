@@ -58,7 +58,7 @@ class Replay:
         place, start = line.place[real]
         if real.min() >= 0 and start >= line.next_origin and not self.fits.plan.as_published:
             self.reach_next(silent)
-        made = self.fits.made
+        made = self.fits.forecast_rows
         origins = self.fits.origins[made]
         shown = (origins >= self.fits.schedule.test) & (origins <= start) & (place < origins + line.width)
         shown &= (origins <= place) & (origin is None or origins == start)

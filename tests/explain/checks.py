@@ -95,7 +95,7 @@ def check_every_explanation(replay, time):
     shown = replay.what_if(time, replay.market)
     model, row = frugal(whole), whole.times.get_loc(time)
     assert_close(model.predict(model.rows), shown)
-    made = replay.fits.forecasts[""][replay.fits.made]
+    made = replay.fits.forecasts[""][replay.fits.forecast_rows]
     assert np.isclose(made, shown[time], rtol=1e-4, atol=1e-3).any(), "not a forecast of the backtest"
     check_forecast(model, time, shown[time])
     for part in whole.walk().values():

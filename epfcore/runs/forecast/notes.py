@@ -23,7 +23,7 @@ STALE_DAYS = 2
 
 
 def _refit_cost(run: Run, bare: Replay) -> str:
-    origins, model = bare.fits.origins[bare.fits.made][:-1], bare.fits.name
+    origins, model = bare.fits.origins[bare.fits.forecast_rows][:-1], bare.fits.name
     error = np.nanmean(np.abs(bare.stored(origins) - bare.line.actual(origins)))
     days = comparison_of(run)
     scored = (days.on_day(1) if days.horizon.days > 1 else days).board["MAE"][model]
@@ -61,7 +61,7 @@ def about_drivers(run: Run, vetted: Vetted, replays: pd.Series, stood_in: Sequen
 
 def about_prices(run: Run, market: Market, first: pd.Timestamp) -> Iterator[str]:
     last = market.priced.index[-1]
-    if len(pd.date_range(last, first, freq=market.step.freq)) > 2:
+    if len(market.step.axis(last, first)) > 2:
         yield f"The prices end at {market.step.format(last)}; the rest of that day was filled in."
     if market is not run.market and (revised := list(revisions(run.market, market))):
         yield f"The added data revises what the scores were made on: {'; '.join(revised)}."
