@@ -25,7 +25,7 @@ def _record(market: Market) -> Record:
 
 def with_values(market: Market, values: pd.DataFrame) -> Market:
     """The market with other values of some drivers. Blanks change nothing."""
-    index = pd.date_range(market.index[0], max(market.index[-1], values.index[-1]), freq=market.step.freq)
+    index = market.step.axis(market.index[0], max(market.index[-1], values.index[-1]))
     frame = market.frame.reindex(index.rename(market.index.name))
     frame.update(values)
     return replace(market, frame=frame)

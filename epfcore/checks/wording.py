@@ -28,7 +28,7 @@ def _span(first: pd.Timestamp, last: pd.Timestamp, step: Step) -> str:
 
 def when(times: pd.DatetimeIndex, step: Step) -> str:
     """Such as "for 9 hours (Fri 20 Jun 2025, 15:00 to 23:00)". Of many stretches, the latest are named."""
-    places = pd.date_range(times[0], times[-1], freq=step.freq).searchsorted(times)
+    places = step.axis(times[0], times[-1]).searchsorted(times)
     starts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
     ends = np.append(starts[1:], len(times)) - 1
     named = zip(starts[-_MOST_SPANS:], ends[-_MOST_SPANS:], strict=True)

@@ -27,7 +27,7 @@ def days_behind(market: Market) -> int:
 
 def has_passed(market: Market, start: pd.Timestamp, at: datetime | None = None) -> bool:
     """Whether the interval that begins at `start` is over."""
-    end = pd.date_range(start, periods=2, freq=market.step.freq)[1]
+    end = market.step.axis(start, count=2)[1]
     return bool(end.tz_localize(None) <= local(market, at or now()))
 
 

@@ -46,7 +46,7 @@ class Record:
         if issue.data == self.run.fingerprint:
             return True
         last, then = on_clock([issue.last_price], self.market)[0], np.array(issue.last_prices, float)
-        now = self._prices.reindex(pd.date_range(end=last, periods=len(then), freq=self.market.step.freq))
+        now = self._prices.reindex(self.market.step.axis(last=last, count=len(then)))
         return bool(np.isclose(now, then, rtol=1e-4).sum() * 2 >= np.isfinite(then).sum())
 
     @cached_property

@@ -98,7 +98,7 @@ class Plan(BaseModel):
         days = market.price.dropna().index.tz_localize(None).normalize()
         first, last = days[0].date(), days[-1].date()
         if market.step.days > 1:  # the last interval runs on past its first day
-            ends = pd.date_range(days[-1], periods=2, freq=market.step.freq)[1] - pd.Timedelta(days=1)
+            ends = market.step.axis(days[-1], count=2)[1] - pd.Timedelta(days=1)
         else:
             ends = days[-1]
         end = min(self.test_to or last, ends.date())

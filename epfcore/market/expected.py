@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from epfcore.market.from_weather import learnt_driver
-from epfcore.market.history import Timeline
+from epfcore.market.timeline import Timeline
 
 WEEKS = 8
 _PRIOR_DAYS = 28

@@ -1,117 +1,27 @@
-"""What was known when a forecast was made."""
+"""What was known when a forecast was made.
+
+A model asks for values by their *offsets* from the origin: -1 is the last interval with a price, and 0 is
+the first that is forecast. Offsets are (offsets,) if all origins share them, or else (origins, offsets).
+`Timeline` explains origins, leads and the track.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from math import ceil
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from epfcore.errors import LookAheadError
-from epfcore.market.gaps import Filled, fill_gaps
 from epfcore.market.horizon import Horizon
-from epfcore.market.market import PRICE, Market
-from epfcore.market.shifts import held_back
+from epfcore.market.market import PRICE
 from epfcore.market.step import Step
 
-SHORT_GAP_DAYS = 0.25
-
-
-class Timeline:
-    """A market laid out for one horizon. The backtest holds this; models get only `History` views of it.
-
-    Values sit on a *track*. For N steps that is the market's own axis. For day-ahead it is the wall clock,
-    so that all days are alike: the hour skipped in spring is a gap, and the one repeated in autumn is the
-    mean of its two passes. An *origin* is the track position of the first interval that a forecast covers.
-    """
-
-    def __init__(self, market: Market, horizon: Horizon, as_published: bool = False) -> None:
-        self.market, self.horizon, self.as_published = market, horizon, as_published
-        step = market.step
-        self.width = horizon.width(step)
-        self.stride = self.width if horizon.day_ahead else 1
-        frame = market.frame.assign(**{driver: market.freshest(driver) for driver in market.vintages})
-        frame = frame.loc[market.price.first_valid_index() :]
-        length = len(frame) + (2 + horizon.days) * self.width + step.per_day
-        self.times = pd.date_range(frame.index[0], periods=length, freq=step.freq)
-        wall = self.times.tz_localize(None)
-        self.place = np.arange(length)
-        """The track position of each of `times`."""
-        if horizon.day_ahead:
-            self.place = step.since(wall[0].normalize(), wall)
-            wall = pd.date_range(wall[0].normalize(), periods=self.place.max() + 1, freq=step.freq)
-        self.wall = wall
-        self.values = frame.groupby(self.place[: len(frame)]).mean().reindex(range(len(wall)))
-        self.price = self.values[PRICE].to_numpy(float)
-        last = int(np.flatnonzero(~np.isnan(self.price))[-1])
-        self.next_origin = (last // self.stride + 1) * self.stride
-        """The origin of the first forecast that covers no known price."""
-        self.identity = object()
-        self._filled: dict[str, Filled] = {}
-
-    def filled(self, column: str) -> Filled:
-        if column not in self._filled:
-            step = self.market.step
-            short = max(2, step.steps_in(SHORT_GAP_DAYS))
-            values = self.values[column].to_numpy(float)
-            filled = fill_gaps(values, self.market.fill, short, step.seasons[-1])
-            self._filled[column] = held_back(filled, self.market, column, self.wall, self.horizon.day_ahead)
-        return self._filled[column]
-
-    @cached_property
-    def known_ahead(self) -> tuple[str, ...]:
-        """As published, all drivers are, but for the neighbours' prices."""
-        if not self.as_published:
-            return self.market.known_ahead
-        cleared = self.market.neighbour_prices
-        return tuple(column for column in self.market.drivers if column not in cleared)
-
-    @cached_property
-    def clock(self) -> np.ndarray:
-        """Each track position's count of steps on the wall clock."""
-        step = self.market.step
-        if not step.intraday:
-            return np.arange(len(self.wall))
-        return step.since(self.wall[0], self.wall)
-
-    @cached_property
-    def dates(self) -> np.ndarray:
-        """Each track position's local day, as a number."""
-        return self.wall.to_numpy().astype("datetime64[D]").astype(int)
-
-    def vintage_values(self, driver: str, origins: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        """For N steps, the freshest vintage that was out. A morning's is taken to be out at noon."""
-        mornings = (self.wall[origins] - pd.Timedelta(hours=12)).to_numpy().astype("datetime64[D]")
-        before = self.dates[positions] - mornings.astype(int)[:, None]
-        found = np.full(positions.shape, np.nan)
-        for day, column in reversed(self.market.vintages[driver].items()):
-            values = self.values[column].to_numpy(float)[positions]
-            found = np.where((before <= day) & ~np.isnan(values), values, found)
-        return np.where(before <= 1, self.filled(driver).take(positions, origins[:, None]), found)
-
-    def history(self, origins: np.ndarray | list[int], settled: bool = False) -> History:
-        """The view from each of `origins`. Only a `settled` one tells how its horizons turned out."""
-        return History(self, np.asarray(origins, dtype=int), len(self.wall) if settled else 0)
-
-    def actual(self, origins: np.ndarray) -> np.ndarray:
-        """The unfilled prices of each origin's horizon."""
-        return self.price[origins[:, None] + np.arange(self.width)]
-
-    def intervals(self, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Every real interval that `origins` cover: its row among them, its lead, its index in `times`."""
-        if not self.horizon.day_ahead:
-            row, lead = np.divmod(np.arange(len(origins) * self.width), self.width)
-            return row, lead, origins[row] + lead
-        lead = self.place % self.width
-        real = np.flatnonzero(np.isin(self.place - lead, origins))
-        return np.searchsorted(origins, (self.place - lead)[real]), lead[real], real
-
-    def first_intervals(self, origins: np.ndarray) -> np.ndarray:
-        """The index in `times` of the first real interval that each of `origins` covers."""
-        row, _, real = self.intervals(origins)
-        return real[np.searchsorted(row, np.arange(len(origins)))]
+if TYPE_CHECKING:
+    from epfcore.market.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +31,7 @@ class History:
     _line: Timeline
     origins: np.ndarray
     _settled_before: int = 0
+    """Horizons that end by this position may be looked at, as training targets."""
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -179,66 +90,73 @@ class History:
         return self._line.market.unit_of(column)
 
     def times(self) -> pd.DatetimeIndex:
-        """The local start of every interval forecast, origin by origin."""
+        """The local start of every interval forecast: (origins, leads), flattened."""
         return self._line.wall[(self.origins[:, None] + np.arange(self.width)).ravel()]
 
     def positions(self, offsets: np.ndarray) -> np.ndarray:
-        """Track positions at `offsets` from each origin. Those before the data wrap by whole seasons."""
+        """Track positions, as (origins, offsets). Those before the data wrap into it by whole seasons."""
         origins = self.origins[:, None]
         positions = origins + offsets
-        first = self._line.place[0]
-        if positions.size and positions.min() < first:
-            season, known = self.step.seasons[-1], np.maximum(origins - first, 1)
-            span = np.where(known >= season, known // season * season, known)
-            positions = np.where(positions < first, first + (positions - first) % span, positions)
-        return positions
+        start = self._line.place[0]
+        if not positions.size or positions.min() >= start:
+            return positions
+        season = self.step.seasons[-1]
+        known = np.maximum(origins - start, 1)
+        cycle = np.where(known >= season, known // season * season, known)
+        wrapped = start + (positions - start) % cycle
+        return np.where(positions < start, wrapped, positions)
 
     def take(self, column: str, offsets: np.ndarray) -> np.ndarray:
-        """Values at `offsets` from each origin, gaps filled: -1 is the last known interval.
+        """Values with their gaps filled, as (origins, offsets).
 
         A driver is NaN until its first value, and beyond the reach of its vintages.
         """
-        reach = self.width if column in self.known_ahead else 0
-        if offsets.size and offsets.max() >= reach:
+        known_ahead = column in self.known_ahead
+        first_unknown = self.width if known_ahead else 0
+        if offsets.size and offsets.max() >= first_unknown:
             raise LookAheadError(f"{self.label(column)} was not known that early.")
-        if (
-            reach
-            and column in self._line.market.vintages
-            and not (self.horizon.day_ahead or self.as_published)
-        ):
-            return self._line.vintage_values(column, self.origins, self.positions(offsets))
-        return self._line.filled(column).take(self.positions(offsets), self.origins[:, None] + reach)
+        positions = self.positions(offsets)
+        freshest_is_out = self.horizon.day_ahead or self.as_published
+        if known_ahead and column in self._line.market.vintages and not freshest_is_out:
+            return self._line.vintage_values(column, self.origins, positions)
+        return self._line.filled(column).take(positions, self.origins[:, None] + first_unknown)
 
     def recent(self, column: str, length: int) -> np.ndarray:
-        """The `length` values before each origin, oldest first."""
+        """The values before each origin, oldest first, as (origins, length)."""
         return self.take(column, np.arange(-length, 0))
 
     def ahead(self, column: str) -> np.ndarray:
-        """A known-ahead driver over each horizon."""
+        """A known-ahead driver over each horizon, as (origins, leads)."""
         return self.take(column, np.arange(self.width))
 
     def same_time(self, lag: int) -> np.ndarray:
-        """Offsets of the intervals `lag` steps before those forecast, by the local clock.
+        """Offsets of the intervals `lag` steps before those forecast, by the clock, as (origins, leads).
 
         Where that interval is still to come, the offset goes back by further multiples of `lag`.
         """
         leads = np.arange(self.width)
-        back = (leads // lag + 1) * lag
-        clock, origins = self._line.clock, self.origins[:, None]
-        targets = origins + leads
-        shift = clock[targets] - clock[np.maximum(targets - back, 0)] - np.minimum(back, targets)
-        return np.minimum(leads - back + (shift if lag >= self.step.per_day else 0 * shift), -1)
+        steps_back = (leads // lag + 1) * lag
+        offsets = np.tile(leads - steps_back, (len(self), 1))
+        if lag >= self.step.per_day:  # the clocks may have changed in between
+            now = self.origins[:, None] + leads
+            then = np.maximum(now - steps_back, 0)
+            clock_steps = self._line.clock[now] - self._line.clock[then]
+            offsets += clock_steps - (now - then)
+        return np.minimum(offsets, -1)
 
     def series(self, column: str = PRICE) -> np.ndarray:
-        """Everything before the first origin, gaps filled, oldest first."""
-        first = int(self.origins.min())
-        return self._line.filled(column).take(np.arange(self._line.place[0], first), first)
+        """Everything before the first origin, gaps filled, oldest first, as one row."""
+        first_origin = int(self.origins.min())
+        positions = np.arange(self._line.place[0], first_origin)
+        return self._line.filled(column).take(positions, first_origin)
 
     def earlier(self, skip: int = 0) -> History:
         """All origins, from `skip` steps into the data, whose horizon had ended by the first origin here."""
-        first, stride = int(self.origins.min()), self._line.stride
-        start = -(-(max(skip, 1) + int(self._line.place[0])) // stride) * stride
-        return History(self._line, np.arange(start, first - self.width + 1, stride), first)
+        first_origin, stride = int(self.origins.min()), self._line.stride
+        earliest = int(self._line.place[0]) + max(skip, 1)
+        latest = first_origin - self.width
+        origins = np.arange(ceil(earliest / stride) * stride, latest + 1, stride)
+        return History(self._line, origins, _settled_before=first_origin)
 
     def outcome(self) -> History:
         """The view from the end of each horizon, from which training targets are read."""

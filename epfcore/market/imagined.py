@@ -41,14 +41,14 @@ class Imagined(History):
         return super().times() if self.calendar is None else pd.DatetimeIndex(self.calendar.ravel())
 
     def take(self, column: str, offsets: np.ndarray) -> np.ndarray:
-        real = super().take(column, offsets)
+        original = super().take(column, offsets)
         self.asked[column] = max(self.asked.get(column, 0), -int(offsets.min(initial=0)))
         if (changed := self.changes.get(column)) is None:
-            return real
+            return original
         places = offsets + changed.shape[1] - self.width
         inside = np.maximum(places, 0)
         found = changed[:, inside] if offsets.ndim == 1 else np.take_along_axis(changed, inside, axis=1)
-        return np.where((places < 0) | np.isnan(found), real, found)
+        return np.where((places < 0) | np.isnan(found), original, found)
 
     def whole(self, column: str = PRICE) -> np.ndarray:
         """With the first row's changes: there is one whole series, so such models get a row at a time."""

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
-from epfcore.market.weekdays import WeekdayMinutes
 
 DAY = 1440
+FRIDAY = 4
 
 
 def _count(number: float, unit: str) -> str:
@@ -53,13 +53,24 @@ class Step:
         return (5 if self.weekdays else 7) * self.per_day
 
     @property
-    def freq(self) -> str | pd.DateOffset:
-        """The pandas frequency."""
-        if self.weekdays:
-            return WeekdayMinutes(minutes=self.minutes) if self.intraday else "B"
+    def freq(self) -> str:
+        """The pandas frequency. None passes over weekends in steps of under a day, so prefer `axis`."""
+        if self.weekdays and not self.intraday:
+            return "B"
         if self.months:
             return f"{self.months}MS"
         return f"{self.minutes}min" if self.intraday else f"{self.minutes // DAY}D"
+
+    def axis(
+        self, first: pd.Timestamp | None = None, last: pd.Timestamp | None = None, count: int | None = None
+    ) -> pd.DatetimeIndex:
+        """The starts of successive intervals. Give two of the three arguments."""
+        if not (self.weekdays and self.intraday):
+            return pd.date_range(first, last, count, self.freq)
+        with_weekends = None if count is None else (count // self.per_week + 2) * 7 * self.per_day
+        times = pd.date_range(first, last, with_weekends, self.freq)
+        times = times[times.weekday <= FRIDAY]
+        return times[:count] if first is not None or count is None else times[len(times) - count :]
 
     @property
     def seasons(self) -> tuple[int, ...]:

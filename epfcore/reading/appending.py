@@ -11,7 +11,7 @@ import pandas as pd
 from epfcore.checks.prices import without_unpublished
 from epfcore.errors import SpotlensError
 from epfcore.market import PRICE, Market
-from epfcore.market.weekdays import FRIDAY
+from epfcore.market.step import FRIDAY
 from epfcore.reading.files.opening import File
 from epfcore.reading.neighbours.region import extend_all
 from epfcore.reading.neighbours.splitting import with_named_files

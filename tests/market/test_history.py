@@ -92,3 +92,11 @@ def test_steps_and_horizons_refuse_what_cannot_be():
 
 def test_a_repeated_hour_without_an_offset_is_its_first_pass():
     assert toy_market(periods=48).locate("2024-10-27 02:00") == pd.Timestamp("2024-10-27 02:00+02:00")
+
+
+def test_an_axis_of_weekday_hours_passes_over_the_weekend_and_its_clock_change():
+    step = Step(60, weekdays=True)
+    hours = pd.DatetimeIndex(["2024-03-29 23:00", "2024-04-01 00:00", "2024-04-01 01:00"], tz="Europe/Berlin")
+    assert step.axis(hours[0], count=3).equals(hours)
+    assert step.axis(last=hours[-1], count=3).equals(hours)
+    assert step.axis(hours[0], hours[-1]).equals(hours)

@@ -76,7 +76,7 @@ def fetched(market: Market, forecasts: Forecasts, places: Places, progress: Prog
     progress(0.9, "Learning wind and solar output")
     end = forecasts.hours[-1] + pd.Timedelta(minutes=59)
     end = end if market.timezone else end.tz_localize(None)
-    index = pd.date_range(market.index[0], max(market.index[-1], end), freq=market.step.freq, name="time")
+    index = market.step.axis(market.index[0], max(market.index[-1], end)).rename("time")
     return Columns(replace(market, frame=market.frame.reindex(index)), weather)
 
 

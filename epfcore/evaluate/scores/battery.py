@@ -122,7 +122,7 @@ def trade(comparison: Comparison, battery: Battery) -> Trading:
     forecasts as far as they reach, and on yesterday's prices from there to midnight."""
     step, rows = comparison.step, comparison.rows
     require_intraday(step)
-    times = pd.date_range(rows["time"].min(), rows["time"].max(), freq=step.freq)
+    times = step.axis(rows["time"].min(), rows["time"].max())
     day, dates = pd.factorize(clock(times.to_series()).normalize())
     place = pd.Series(day).groupby(day).cumcount().to_numpy()
     actual = rows.groupby("time")["actual"].first().reindex(times).to_numpy(float)

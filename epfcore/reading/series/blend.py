@@ -49,7 +49,7 @@ def _times(index: pd.DatetimeIndex, other: pd.DatetimeIndex) -> np.ndarray:
 
 
 def _averaged(series: Series, index: pd.DatetimeIndex, step: Step) -> pd.DataFrame:
-    edges = pd.date_range(index[0], periods=len(index) + 1, freq=step.freq)
+    edges = step.axis(index[0], count=len(index) + 1)
     frame = on_plain_clock(series).frame if index.tz is None and step.intraday else series.frame
     bins = np.searchsorted(_times(edges, frame.index), _times(frame.index, edges), "right") - 1
     return frame.groupby(bins).mean().reindex(range(len(index))).set_axis(index)
@@ -57,7 +57,7 @@ def _averaged(series: Series, index: pd.DatetimeIndex, step: Step) -> pd.DataFra
 
 def _carried(column: pd.Series, step: Step, index: pd.DatetimeIndex, ahead: bool) -> np.ndarray:
     """A value known ahead covers its own interval. An observed one holds from its interval's end."""
-    edges = _times(pd.date_range(column.index[0], periods=len(column) + 1, freq=step.freq), index)
+    edges = _times(step.axis(column.index[0], count=len(column) + 1), index)
     known = np.flatnonzero(column.notna())
     if not len(known):
         return np.full(len(index), np.nan)
@@ -70,7 +70,7 @@ def _carried(column: pd.Series, step: Step, index: pd.DatetimeIndex, ahead: bool
 
 def as_of(column: pd.Series, step: Step, index: pd.DatetimeIndex) -> str:
     """The time of the last observed value that is carried onto `index`."""
-    ends = _times(pd.date_range(column.index[0], periods=len(column) + 1, freq=step.freq), index)[1:]
+    ends = _times(step.axis(column.index[0], count=len(column) + 1), index)[1:]
     known = column[ends <= _times(index, column.index)[-1]].last_valid_index()
     return "" if known is None else step.format(known)
 
@@ -94,11 +94,11 @@ def covering(index: pd.DatetimeIndex, step: Step, others: Sequence[Series], back
         return time.tz_localize(None) if index.tz is None else time.tz_convert(index.tz)
 
     for other in others:
-        end = pd.date_range(other.frame.index[-1], periods=2, freq=other.step.freq)[-1]
+        end = other.step.axis(other.frame.index[-1], count=2)[-1]
         last = max(last, local(end) - pd.Timedelta(seconds=1))
         if back and (start := local(other.frame.index[0])) < first:
             first = pd.date_range(first, start, freq=-to_offset(step.freq))[-1]
-    return pd.date_range(first, last, freq=step.freq, name="time")
+    return step.axis(first, last).rename("time")
 
 
 def resample(series: Series, step: Step) -> Series:

@@ -130,5 +130,5 @@ def regularise(axis: Axis, values: pd.DataFrame, repeat_missing: bool, notes: li
     if off_grid.any():
         notes.append(f"{off_grid.sum():,} rows lie between steps of {step}; values are weighted by time.")
     frame = _weighted((starts - origin) / size, (starts + lasts - origin) / size, values, count)
-    index = pd.date_range(to_index(np.array([origin]), zone)[0], periods=count, freq=step.freq, name="time")
+    index = step.axis(to_index(np.array([origin]), zone)[0], count=count).rename("time")
     return Series(frame.set_axis(index), step)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from epfcore.market import Market
-from epfcore.market.weekdays import FRIDAY
+from epfcore.market.step import FRIDAY
 
 _LEAST_DAYS, _LEAST_WEEKDAYS = 14, 4
 
@@ -26,8 +26,9 @@ def rests_at_weekends(market: Market) -> bool:
 
 def on_weekdays(market: Market) -> Market:
     """Without Saturdays and Sundays, so that they are no gaps and Monday follows Friday."""
-    step, frame = replace(market.step, weekdays=True), market.frame[market.index.weekday <= FRIDAY]
-    return replace(market, frame=frame.asfreq(step.freq), step=step)
+    step = replace(market.step, weekdays=True)
+    index = step.axis(market.index[0], market.index[-1]).as_unit(market.index.unit)
+    return replace(market, frame=market.frame.reindex(index.rename(market.index.name)), step=step)
 
 
 def on_all_days(market: Market) -> Market:

@@ -74,7 +74,7 @@ def vet(run: Run, market: Market, insist: bool = False, missed: int = 0) -> Vett
     times = next_times(market, run.plan.horizon_for(market))
     if missed:  # by dates, since a day may have 23 or 25 hours
         days = missed + len(set(times.date))
-        times = pd.date_range(times[0], periods=(days + 1) * market.step.per_day, freq=market.step.freq)
+        times = market.step.axis(times[0], count=(days + 1) * market.step.per_day)
         times = times[pd.factorize(times.date)[0] < days]
     return Vetted.of(market, times, run.market, insist)
 

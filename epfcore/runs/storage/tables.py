@@ -138,6 +138,9 @@ def read_market(path: Path) -> Market:
     about, table = read_description(path), read_table(path)
     with reading(path):
         step = Step(about.minutes, about.months, about.weekdays)
-        index = pd.DatetimeIndex(table.iloc[:, 0], freq=step.freq, name="time")
+        times = pd.DatetimeIndex(table.iloc[:, 0])
+        index = step.axis(times.min(), count=len(times)).as_unit(times.unit).rename("time")
+        if not index.equals(times):
+            raise ValueError(f"The times are not steps of {step}.")
         frame = table.iloc[:, 1:].astype(float).set_axis(index)
         return Market(frame, step, **{name: getattr(about, name) for name in _FIELDS})

@@ -62,7 +62,7 @@ def _pick_time(run: Run, model: str, rows: pd.DataFrame) -> pd.Timestamp:
 def _pick_origin(run: Run, rows: pd.DataFrame) -> pd.Timestamp:
     """Which of the forecasts that cover an interval; at first the latest."""
     step, origins = run.market.step, rows["origin"].drop_duplicates().sort_values(ascending=False)
-    ahead = [len(pd.date_range(origin, rows["time"].iloc[0], freq=step.freq)) for origin in origins]
+    ahead = [len(step.axis(origin, rows["time"].iloc[0])) for origin in origins]
     spans = [step.span(steps) for steps in ahead]
     if (comparison := comparison_of(run)).horizon.day_ahead:
         spans = [comparison.span(day) for day in comparison.leads[origins.index]]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
 from epfcore.checks.entered import with_drivers
@@ -56,7 +55,7 @@ def typing_form(run: Run, market: Market, columns: Sequence[str], sound: Market)
     values = market.frame[list(columns)].reindex(times)
     key = digest(values_digest(market), *columns)
     copy = f"Start from the values of {step.span(step.seasons[0])} before"
-    frame = sound.frame[list(columns)].reindex(pd.date_range(market.index[0], times[-1], freq=step.freq))
+    frame = sound.frame[list(columns)].reindex(step.axis(market.index[0], times[-1]))
     copies = None
     if frame.loc[times].isna().any(axis=None) and st.toggle(copy, key=f"copy_{key}"):
         values = copies = frame.groupby([n % step.seasons[0] for n in range(len(frame))]).ffill().loc[times]
