@@ -1,4 +1,4 @@
-"""Make the three simulated markets. Run `python sample_data/simulate.py` to write their files again.
+"""Make the simulated markets. Run `python sample_data/simulate.py` to write their files again.
 
 Each price is a known function of the drivers in its file (`FAIR_PRICE`) plus noise and spikes.
 """
@@ -24,6 +24,16 @@ def hourly_price(drivers: pd.DataFrame) -> pd.Series:
     return other_costs + gas_burnt * drivers["gas_price"]
 
 
+def coupled_price(drivers: pd.DataFrame) -> pd.Series:
+    """The hourly merit order, where the north's wind flows in and the south's load draws power out."""
+    exports = 0.6 * (drivers["South_load_forecast"] - 28_000) - 0.7 * (drivers["North_wind_forecast"] - 8_000)
+    return hourly_price(
+        drivers.assign(
+            load_forecast=drivers["load_forecast"] + exports, wind_forecast=drivers["wind_forecast_d1"]
+        )
+    )
+
+
 def five_minute_price(drivers: pd.DataFrame) -> pd.Series:
     """A merit order on actual demand less wind and sun."""
     residual = drivers["demand"] - drivers["wind"] - drivers["solar_forecast"]
@@ -42,6 +52,7 @@ FAIR_PRICE: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
     "hourly": hourly_price,
     "five-minute": five_minute_price,
     "monthly": monthly_price,
+    "coupled": coupled_price,
 }
 
 
@@ -161,7 +172,32 @@ def monthly() -> pd.DataFrame:
     return frame
 
 
-MARKETS = {"hourly": hourly, "five-minute": five_minute, "monthly": monthly}
+def coupled() -> pd.DataFrame:
+    """Nine months of the hourly market's drivers with two neighbours, and the wind as forecast a week out."""
+    rng = np.random.default_rng([SEED, 4])
+    own = hourly().loc["2024-10-01":]
+    index = pd.date_range("2024-10-01", "2025-07-07 23:00", freq="h", tz="Europe/Berlin")
+    length, day = len(index), pd.factorize(index.date)[0]
+    today = day[len(own) - 1] - 1
+    frame = own[["load_forecast", "solar_forecast", "gas_price"]].reindex(index)
+    breeze = weather(rng, length, 40)
+    for ahead, skill in enumerate([1, 0.96, 0.9, 0.8, 0.68, 0.55, 0.42], 1):
+        seen = skill * (skill * breeze + np.sqrt(1 - skill**2) * weather(rng, length, 40))
+        wind = (44_000 / (1 + np.exp(1.0 - 0.9 * seen))).round(-1)
+        frame[f"wind_forecast_d{ahead}"] = np.where(day <= today + ahead, wind, np.nan)
+    northerly = 24_000 / (1 + np.exp(0.8 - 0.5 * breeze - weather(rng, length, 40)))
+    frame["North_wind_forecast"] = np.where(day <= today + 1, northerly.round(-1), np.nan)
+    southern = 0.5 * frame["load_forecast"] + 2_500 * weather(rng, length, 60)
+    frame["South_load_forecast"] = southern.round(-1)
+    fair = coupled_price(frame)
+    price = (fair + 4.5 * drift(rng, length, 7) + spikes(rng, fair, 0.008, 110)).where(day <= today)
+    frame.insert(0, "price", price.round(2))
+    frame["North_price"] = (0.7 * price + 14 - northerly / 700 + 4 * drift(rng, length, 9)).round(1)
+    frame["South_price"] = (0.8 * price + southern / 800 - 8 + 4 * drift(rng, length, 9)).round(1)
+    return frame
+
+
+MARKETS = {"hourly": hourly, "five-minute": five_minute, "monthly": monthly, "coupled": coupled}
 
 
 def as_csv(frame: pd.DataFrame) -> str:

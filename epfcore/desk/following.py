@@ -86,7 +86,7 @@ class Standing:
         market, begins = self.record.market, issue.times(self.record.market)[0]
         if begins <= market.priced.index[-1] or market.priced.index[-1].isoformat() > issue.last_price:
             return "Prices have come since this forecast was made. Bring it up to date."
-        if not clock.has_passed(market, begins):
+        if not clock.has_passed(market, begins) or "sample" in market.source:  # a sample has no newer prices
             return None
         remedy = "Bring it up to date." if self.downloaded else "Add newer prices on the Forecast page."
         return f"This forecast is out of date. The prices end at {market.last_known('price')}. {remedy}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -75,11 +76,20 @@ def _drivers_by_day(made: Forecast) -> dict[str, list]:
 
 
 def issue_forecast(
-    run: Run, model: str, market: Market, made: Forecast, news: Sequence[str] = ()
+    run: Run,
+    model: str,
+    market: Market,
+    made: Forecast,
+    news: Sequence[str] = (),
+    as_if: datetime | None = None,
 ) -> tuple[Issue, list[str]]:
-    """A forecast as the record holds it, and a warning if it could not be put there."""
+    """A forecast as the record holds it, and a warning if it could not be put there.
+
+    With `as_if`, it is dated then and marked as simulated.
+    """
     issue = Issue(
-        issued=clock.now(),
+        issued=as_if or clock.now(),
+        simulated=as_if is not None,
         model=model,
         results=run.settings.results[model],
         data=run.fingerprint,

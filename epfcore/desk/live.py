@@ -22,6 +22,7 @@ COLUMNS = ["issued", "time", "model", "forecast", "actual", *LEVELS, "origin"]
 WINDOW, _LEAST = 28, 3
 """Live and backtest are compared over at most, and at least, so many of the latest forecasts."""
 _MARGIN = 1.25
+_SIMULATED = "This record is simulated: past mornings were replayed, each with what was known then. "
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,8 @@ class Record:
     @property
     def table(self) -> pd.DataFrame:
         """A row for each interval of each issue, in the order of issue."""
-        return self._rows[COLUMNS]
+        simulated = np.array([issue.simulated for issue in self.issues], bool)[self._rows["number"]]
+        return self._rows[COLUMNS].assign(**{"simulated": simulated} if simulated.any() else {})
 
     @property
     def warnings(self) -> list[str]:
@@ -160,11 +162,13 @@ class Live:
             return f"None of {self.model}'s issued forecasts has its prices yet."
         recent, market = self.recent, self.record.market
         late = sum(clock.has_passed(market, each.times(market)[0], each.issued) for each in self._issues())
-        return (
+        scores = (
             f"Over {counted(int(recent['forecasts']), 'issued forecast')}, {self.model} missed by "
             f"{amount(recent['live'], market.unit)} on average, against {amount(recent['backtest'])} in the "
             f"backtest. Its 80% range held {percent(recent['inside'])} of the prices."
-        ) + f" Issued after delivery had begun: {late}." * bool(late)
+        )
+        simulated = any(each.simulated for each in self._issues())
+        return _SIMULATED * simulated + scores + f" Issued after delivery had begun: {late}." * bool(late)
 
     def warning(self) -> str | None:
         if self.superseded or not self.parted:

@@ -90,7 +90,7 @@ def test_real_extremes_pass():
     assert not review.doubts(market)
 
 
-@pytest.mark.parametrize("key", ["hourly", "five-minute", "monthly"])
+@pytest.mark.parametrize("key", ["hourly", "five-minute", "monthly", "coupled"])
 def test_the_samples_bring_no_warning(key):
     assert not review.about_data(epfcore.load_sample(key))
 

@@ -59,6 +59,8 @@ class Issue(Stored, frozen=True):
     """The days between the last price and the forecast."""
     warnings: list[str]
     changes: tuple[Change, ...] = ()
+    simulated: bool = False
+    """Made afterwards for a sample, from what was known at `issued`."""
 
     @model_validator(mode="after")
     def _whole(self) -> Issue:

@@ -25,7 +25,7 @@ def _forecast(standing: Standing, issue: Issue, key: str) -> None:
         market, joined({model: issue.table(market)}, False), model, model_colours(run.models)[model]
     )
     assert fan.figure is not None
-    words, chart = st.columns([2, 3])
+    words, chart = st.columns(2)
     with words:
         st.markdown(f"**{plain(fan.title)}**  \n{plain(fan.sentence)}")
         for change in issue.changes[:1]:
@@ -35,7 +35,9 @@ def _forecast(standing: Standing, issue: Issue, key: str) -> None:
         st.caption(
             plain(f"Issued {clock.words(market, issue.issued)}. {standing.live.sentence() if last else ''}")
         )
-    chart.plotly_chart(fan.figure.update_layout(height=290), config={"displaylogo": False}, key=f"fan_{key}")
+    chart.plotly_chart(
+        fan.figure.update_layout(height=290), config={"displayModeBar": False}, key=f"fan_{key}"
+    )
 
 
 def _update(standing: Standing, key: str) -> None:

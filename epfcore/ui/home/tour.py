@@ -11,28 +11,48 @@ from epfcore.runs.workspace import Entry, Workspace
 from epfcore.samples import SAMPLES, load_sample
 from epfcore.ui.page import go_to, link
 from epfcore.ui.progress import follow
-from epfcore.ui.show import plain, refusals
+from epfcore.ui.show import plain, refusals, working
 from epfcore.ui.state import choose, chosen, keep_market, launch
 
 if TYPE_CHECKING:
     from epfcore.runs import Run
 
 MODELS = ("lightgbm", "ridge")
-TRIALS = {"hourly": ("day-ahead", 56), "five-minute": ("12", 5), "monthly": ("1", 5 * 365)}
+TRIALS = {
+    "hourly": ("day-ahead", 56),
+    "five-minute": ("12", 5),
+    "monthly": ("1", 5 * 365),
+    "coupled": ("7d", 42),
+}
 """Each sample's horizon and days of testing: enough to judge by, in a few seconds."""
+MORNINGS = {"coupled": 7}
+"""The last days that are kept from a sample's training, and then replayed to give it a record."""
 NEXT = {"Explain": "Explain a forecast", "Compare": "Compare the models", "Forecast": "See the next forecast"}
 
 
 def _start(sample: str) -> None:
+    from epfcore.desk.simulated import days_earlier
     from epfcore.evaluate.plan import Plan
     from epfcore.models.catalogue import find
     from epfcore.runs.create import create_run
 
     market, (horizon, days) = load_sample(sample), TRIALS[sample]
-    plan = Plan(horizon=horizon, test_from=market.priced.index[-1].date() - timedelta(days - 1))
     keep_market(market)
+    if sample in MORNINGS:
+        market = days_earlier(market, MORNINGS[sample])
+    plan = Plan(horizon=horizon, test_from=market.priced.index[-1].date() - timedelta(days - 1))
     folder = launch(lambda folder: create_run(folder, market, [find(name) for name in MODELS], plan))
     choose("tour", folder.name)
+
+
+def _give_record(run: Run) -> None:
+    """Once, after which the market has its card above."""
+    if (sample := run.market.source.get("sample")) in MORNINGS and not run.latest_file.exists():
+        from epfcore.desk.simulated import simulate_record
+
+        with working("Replaying the last mornings") as progress:
+            simulate_record(run, load_sample(sample), progress)
+        st.rerun()
 
 
 def _result(run: Run) -> None:
@@ -67,7 +87,8 @@ def _last_tour() -> Entry | None:
 def sample_tour() -> None:
     st.markdown("#### Try it on a sample", anchors=False)
     st.write(
-        "The samples are simulated markets. Two quick models are trained and tested against a naive guess."
+        "The samples are simulated markets. Two quick models are trained and tested against a naive guess. "
+        "The one with neighbours is forecast a week ahead, and its last mornings are replayed for a record."
     )
     entry = _last_tour()
     done, busy = entry and entry.status.state == "finished", bool(entry and entry.status.active)
@@ -83,6 +104,7 @@ def sample_tour() -> None:
         if entry and busy:
             follow(entry.folder)
         elif entry and entry.job and done:
+            _give_record(entry.job.runs[""])
             _result(entry.job.runs[""])
         elif entry:
             st.warning(plain(f"The sample's run did not finish. {entry.status.doing}"))
