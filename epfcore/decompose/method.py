@@ -1,4 +1,9 @@
-"""What every decomposition offers."""
+"""What every decomposition offers.
+
+A subclass's `_rows` splits a batch of series; `split` and the past-only `windows` come with it. A linear
+method's `windows` is one matrix product, which is what makes past-only STL fast. Set `linear` to false for
+any other.
+"""
 
 from __future__ import annotations
 

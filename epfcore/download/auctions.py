@@ -1,6 +1,9 @@
 """Keeping one auction of an ENTSO-E price document.
 
 A reply may also hold a local auction, such as EXAA's, or intraday ones. entsoe-py would blend them.
+
+The main day-ahead auction is sequence 1. Unnumbered lists are told apart by their step; if that fails and
+they disagree, the download is refused.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""A small decision tree that imitates the model."""
+"""A small decision tree that imitates the model.
+
+Forward validation on the first three quarters of the test chooses its depth, flat or straight-line leaves,
+and whether it learns from all of that span or from the last third.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Wind and solar output, learnt from the weather forecasts and from the market's own past output."""
+"""Wind and solar output, learnt from the weather forecasts and from the market's own past output.
+
+Wind is a weighted sum of a power curve at each point, onshore and offshore together. Solar is a weighted sum
+of each point's radiation, with a factor for each hour of the day. The weights are not negative.
+"""
 
 from __future__ import annotations
 

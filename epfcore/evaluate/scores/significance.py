@@ -1,4 +1,8 @@
-"""Is a difference between forecasts, or between promised and real coverage, more than luck?"""
+"""Is a difference between forecasts, or between promised and real coverage, more than luck?
+
+Diebold-Mariano is read against Student's t. Its Newey-West lags are the cube root of the number of periods,
+and more where forecasts overlap.
+"""
 
 from __future__ import annotations
 

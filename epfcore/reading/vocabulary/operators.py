@@ -1,4 +1,7 @@
-"""What is known of each operator's files. The general reader works out whatever an entry leaves open."""
+"""What is known of each operator's files. The general reader works out whatever an entry leaves open.
+
+The first entry whose signature matches is used, so keep signatures narrow.
+"""
 
 from __future__ import annotations
 
