@@ -32,7 +32,9 @@ def test_a_deep_link_a_queue_of_two_tabs_a_cancel_a_kill_and_a_retry(tab, worksp
         tab.see("Cancelled")
         Workspace().entries()[0].status.process().kill()
         other.see("Training stopped before it was done")
-    other.main.get_by_role("button", name="Retry").first.click()
+    retry = other.main.get_by_role("button", name="Retry")
+    expect(retry).to_have_count(2)  # else the first may be the cancelled run's
+    retry.first.click()
     expect(other.main.get_by_text("Training stopped")).to_have_count(0)
     other.see("Tested from")
     assert [entry.status.state for entry in Workspace().entries()] == ["finished", "cancelled"]
