@@ -37,7 +37,8 @@ from epfcore.explain.interactions import interactions
 from epfcore.explain.morris import morris
 from epfcore.explain.permutation import permutation
 from epfcore.explain.reasons import reasons
-from epfcore.explain.shapley.values import explain_forecast, explain_overall, leading_inputs, references
+from epfcore.explain.shapley.summaries import leading_inputs
+from epfcore.explain.shapley.values import explain_forecast, explain_overall, references
 from epfcore.explain.slopes import slopes
 from epfcore.explain.surrogate import surrogate
 from epfcore.explain.what_if import Change, changed_market

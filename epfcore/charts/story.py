@@ -15,7 +15,8 @@ from epfcore.charts.panel import Panel
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.explain.rankings import shares
-from epfcore.explain.shapley.values import explain_overall, importance
+from epfcore.explain.shapley.summaries import importance
+from epfcore.explain.shapley.values import explain_overall
 from epfcore.progress import Progress, silent, within
 
 SECTIONS = {

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epfcore.desk import clock
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.replay import next_times
+from epfcore.evaluate.next_forecast import next_times
 from epfcore.market import Market
 from epfcore.progress import Progress, silent
 from epfcore.runs.forecast.latest import keep_latest

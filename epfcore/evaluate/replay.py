@@ -1,4 +1,4 @@
-"""Going back to the fit that made a forecast, and on to the next forecast."""
+"""Going back to the fit that made a forecast."""
 
 from __future__ import annotations
 
@@ -9,10 +9,9 @@ import pandas as pd
 
 from epfcore.checks.limits import Limit, Limits
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.later import Mornings
 from epfcore.evaluate.rolling import Fits, inputs_of, roll
-from epfcore.features.inputs import Inputs, groups_read
-from epfcore.market import Horizon, Market, Timeline
+from epfcore.features.inputs import Inputs
+from epfcore.market import Market, Timeline
 from epfcore.models.base import Fit, Tables
 from epfcore.models.explainable import Explainable
 from epfcore.models.flatten import Evidence, explainable
@@ -21,18 +20,6 @@ from epfcore.progress import Progress, silent
 _OVERALL_ROWS = 4000
 _BACKGROUND_ROWS = 1500
 _TYPICAL_DAYS = 42
-
-
-def next_times(market: Market, horizon: Horizon) -> pd.DatetimeIndex:
-    """The intervals of the horizon after the last price; of several days, those of the first."""
-    line = Timeline(market, horizon)
-    return line.times[line.intervals(np.array([line.next_origin]))[2]]
-
-
-def missing_drivers(market: Market, horizon: Horizon) -> list[str]:
-    """The known-ahead drivers that lack more of the next horizon than a short gap."""
-    times = next_times(market, horizon)
-    return [name for name in market.known_ahead if market.freshest(name).reindex(times).isna().mean() > 0.1]
 
 
 class Replay:
@@ -54,32 +41,32 @@ class Replay:
     def _row(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> int:
         """The forecast that covers `time`: the one from `origin`, or else the latest."""
         line, stamp = self.line, self.market.locate(time)
-        real = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
-        place, start = line.place[real]
-        if real.min() >= 0 and start >= line.next_origin and not self.fits.plan.as_published:
+        index = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
+        place, start = line.place[index]
+        if index.min() >= 0 and start >= line.next_origin and not self.fits.plan.as_published:
             self.reach_next(silent)
-        made = self.fits.forecast_rows
-        origins = self.fits.origins[made]
+        rows = self.fits.forecast_rows
+        origins = self.fits.origins[rows]
         shown = (origins >= self.fits.schedule.test) & (origins <= start) & (place < origins + line.width)
         shown &= (origins <= place) & (origin is None or origins == start)
-        if real.min() < 0 or not shown.any():
+        if index.min() < 0 or not shown.any():
             plan = self.fits.plan
             raise SpotlensError(
                 f"{self.fits.name} made no forecast for {stamp:%Y-%m-%d %H:%M}. "
                 f"Choose the start of an interval from {plan.test_from} to {plan.test_to}."
             )
-        return int(made[shown][-1])
+        return int(rows[shown][-1])
 
     def of_day(self, time: pd.Timestamp | str, origin: pd.Timestamp | str | None = None) -> Replay:
         """The replay in which the forecast of `time` from `origin`, or else the latest, is day-ahead."""
         from epfcore.evaluate.later_replay import LaterDay
 
         line, stamp = self.line, self.market.locate(time)
-        real = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
-        place, start = line.place[real]
+        index = line.times.get_indexer([stamp, stamp if origin is None else self.market.locate(origin)])
+        place, start = line.place[index]
         start = min(start, line.next_origin) if origin is None else start
         day = int(place - start) // line.width + 1
-        if real.min() < 0 or not 1 < day <= line.horizon.days:
+        if index.min() < 0 or not 1 < day <= line.horizon.days:
             return self
         first = line.times[np.argmax(line.place >= start)]
         return LaterDay(self, self._row(first, first), day)
@@ -94,14 +81,14 @@ class Replay:
         fits, line, rng = self.fits, self.line, np.random.default_rng(self.fits.plan.seed)
         assert fits.inputs is not None
         fit = fits.fit_at(origin)
-        row, lead, real = line.intervals(fits.origins[rows])
+        row, lead, index = line.intervals(fits.origins[rows])
         if most is not None:
-            priced = np.flatnonzero(self.market.price.reindex(line.times[real]).notna())
+            priced = np.flatnonzero(self.market.price.reindex(line.times[index]).notna())
             chosen = np.sort(rng.choice(priced, min(most, len(priced)), replace=False))
-            chosen = chosen[np.argsort(real[chosen], kind="stable")]
-            row, lead, real = row[chosen], lead[chosen], real[chosen]
+            chosen = chosen[np.argsort(index[chosen], kind="stable")]
+            row, lead, index = row[chosen], lead[chosen], index[chosen]
         actual = {name: values[rows[row], lead] for name, values in fits.targets.items()}
-        actual[fit.target] = self.market.price.reindex(line.times[real]).to_numpy()
+        actual[fit.target] = self.market.price.reindex(line.times[index]).to_numpy()
         # "Typical" is the end of training: the same season for one forecast, and a year for many.
         step = self.market.step
         days = _TYPICAL_DAYS if most is None and step.intraday else 365
@@ -115,7 +102,7 @@ class Replay:
             fit,
             fit.complete(fits.inputs.origins(needed)).intervals(row, lead),
             fit.complete(fits.inputs.origins(past)).intervals(past_row, past_lead),
-            line.times[real],
+            line.times[index],
             actual,
             self._limits[np.array([origin])].clip,
         )
@@ -148,11 +135,8 @@ class Replay:
 
     def overall(self) -> Explainable:
         """The test period's first fit, on a sample of the test period, none of which it has seen."""
-        origins, schedule = self.fits.origins, self.fits.schedule
-        rows = np.flatnonzero((origins >= schedule.test) & (origins < schedule.end))
-        return explainable(
-            self.fits.name, self.market.unit, self._evidence(rows, schedule.test, _OVERALL_ROWS)
-        )
+        evidence = self._evidence(self.fits.tested, self.fits.schedule.test, _OVERALL_ROWS)
+        return explainable(self.fits.name, self.market.unit, evidence)
 
     def what_if(
         self,
@@ -166,8 +150,8 @@ class Replay:
         origins, line = self.fits.origins[[row]], self._timeline(changed)
         fit = self.fits.fit_at(int(origins[0]))
         forecast = self.forecast_by(fit, part, inputs_of(self.fits.model, line.history(origins)), origins)
-        _, lead, real = line.intervals(origins)
-        return pd.Series(forecast[0, lead], index=line.times[real], name="forecast")
+        _, lead, index = line.intervals(origins)
+        return pd.Series(forecast[0, lead], index=line.times[index], name="forecast")
 
     def details(self, time: pd.Timestamp | str) -> Tables:
         """What the model has to show about one forecast, such as its similar days."""
@@ -178,61 +162,9 @@ class Replay:
         return {title: table for fit in whole.walk().values() for title, table in fit.details(inputs).items()}
 
     def reach_next(self, progress: Progress, anew: bool = False) -> None:
+        """Roll the fits on to the origin after the last price, unless they are there already."""
         line, schedule = self.line, self.fits.schedule
         if anew or self.fits.origins[-1] != line.next_origin:
             # After a long pause, only the stretch that calibrates the intervals is forecast.
             skip_to = line.next_origin - 2 * (schedule.test - schedule.first)
             self.fits = roll(self.fits, line, line.next_origin, progress, skip_to)
-
-    def _require_live(self) -> None:
-        if self.fits.plan.as_published:
-            raise SpotlensError(
-                "This run is as published: its models saw later prices, so they cannot forecast tomorrow. "
-                "Train them live."
-            )
-
-    def lacking(self) -> list[str]:
-        """The drivers that this model needs for the next horizon, and the market does not have for it."""
-        used = groups_read(self.fits.fits[-1][1].uses)
-        missing = missing_drivers(self.market, self.line.horizon)
-        return [column for column in missing if self.market.label(column) in used]
-
-    def next_table(self, progress: Progress = silent) -> pd.DataFrame:
-        """The horizon after the last price: time, forecast and the quantiles."""
-        self._require_live()
-        if missing := [self.market.label(column) for column in self.lacking()]:
-            first = self.market.step.format(next_times(self.market, self.line.horizon)[0])
-            raise SpotlensError(
-                f"The forecast from {first} needs {', '.join(missing)}, which the data lacks for that time. "
-                "Add those values, or forecast without them."
-            )
-        self.reach_next(progress)
-        table = self.fits.table(self.line, np.array([len(self.fits.origins) - 1]))
-        return table.drop(columns=["origin", "actual"])
-
-    def later_days(self) -> list[pd.DataFrame]:
-        """A table like `next_table` for each further day of the horizon."""
-        self.reach_next(silent)
-        last, days = np.array([len(self.fits.origins) - 1]), range(2, self.line.horizon.days + 1)
-        return [self.fits.table(self.line, last, day).drop(columns=["origin", "actual"]) for day in days]
-
-    def later_notes(self) -> list[str]:
-        """Which drivers do not reach those days."""
-        if not self.fits.later:
-            return []
-        return list(Mornings.of(self.fits, self.line, np.array([self.line.next_origin])).notes())
-
-    def extended(self, newer: Market, progress: Progress = silent) -> Replay:
-        """The same model carried on through a market with newer rows."""
-        self._require_live()
-        lacks = [column for column in self.fits.drivers if column not in newer.drivers]
-        if newer.step != self.market.step or lacks:
-            change = (
-                f"lacks {', '.join(lacks)}"
-                if lacks
-                else f"has a step of {newer.step}, not {self.market.step}"
-            )
-            raise SpotlensError(f"The newer data {change}. Train a new run on it.")
-        replay = Replay(newer, self.fits)
-        replay.reach_next(progress, anew=True)
-        return replay

@@ -9,7 +9,8 @@ import pandas as pd
 from epfcore.explain.morris import morris
 from epfcore.explain.permutation import permutation
 from epfcore.explain.sampling import Convergence
-from epfcore.explain.shapley.values import explain_overall, importance
+from epfcore.explain.shapley.summaries import importance
+from epfcore.explain.shapley.values import explain_overall
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent, within
 

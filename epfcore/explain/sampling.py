@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from epfcore.explain.memory import remembered
+from epfcore.market.spikes import no_spike
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress
 
@@ -17,7 +18,7 @@ T = TypeVar("T")
 BATCH, _ENOUGH = 8192, 500
 SPEED = 1e6
 """How much of a model's `cost` a second pays for."""
-_FEW_ROWS, _FEW_DAYS, _FENCE = 200, 40, 5
+_FEW_ROWS, _FEW_DAYS = 200, 40
 
 
 def affordable(model: Explainable, seconds: float, each: float, least: int, most: int) -> int:
@@ -43,13 +44,6 @@ def population(model: Explainable) -> np.ndarray:
     """The rows to study, oldest first. Too few forecasts are helped out by the rows trained on."""
     enough = len(model.rows) >= max(_FEW_ROWS // model.width, _FEW_DAYS)
     return model.rows if enough else np.concatenate([model.background, model.rows])
-
-
-def no_spike(forecasts: np.ndarray) -> np.ndarray:
-    """Which forecasts lie within five interquartile ranges of the quartiles, along the last axis."""
-    low, high = np.quantile(forecasts, [0.25, 0.75], axis=-1, keepdims=True)
-    room = np.where(high > low, _FENCE * (high - low), np.inf)
-    return (forecasts >= low - room) & (forecasts <= high + room)
 
 
 @remembered

@@ -10,7 +10,8 @@ import pandas as pd
 
 from epfcore.explain.by_driver import ByDriver
 from epfcore.explain.memory import remembered
-from epfcore.explain.sampling import affordable, no_spike
+from epfcore.explain.sampling import affordable
+from epfcore.market.spikes import no_spike
 from epfcore.progress import Progress, silent
 
 _SECONDS, _NUDGE, _BATCHES = 3.5, 0.25, 8

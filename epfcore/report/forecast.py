@@ -10,7 +10,7 @@ from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing, rounded
 from epfcore.charts.style import model_colours
-from epfcore.evaluate.replay import missing_drivers
+from epfcore.evaluate.next_forecast import missing_drivers
 from epfcore.evaluate.scores.metrics import NAIVE, model_names
 from epfcore.runs.forecast.carrying import MissingDriversError
 from epfcore.runs.forecast.latest import forecast_table, last_forecast, last_notes, latest_market

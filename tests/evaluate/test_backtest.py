@@ -8,6 +8,7 @@ import pytest
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.backtest import backtest
 from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.next_forecast import extended, next_table
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay
 from epfcore.models.catalogue import find
@@ -50,7 +51,7 @@ def test_tomorrow_from_cut_data_equals_the_backtest(name, day, hours):
     whole = backtest(market, find(name), plan).forecasts.set_index("time").loc[day]
     shorter = cut(market, day)
     fits = pickle.loads(pickle.dumps(backtest(shorter, find(name), plan).fits))
-    tomorrow = Replay(shorter, fits).next_table().set_index("time")
+    tomorrow = next_table(Replay(shorter, fits)).set_index("time")
     assert len(tomorrow) == hours
     pd.testing.assert_frame_equal(tomorrow[COLUMNS], whole[COLUMNS], atol=1e-3)
 
@@ -59,20 +60,20 @@ def test_newer_data_carries_a_run_on_as_a_longer_backtest_would():
     market, plan = toy_market(periods=24 * 56), Plan(test_from="2024-03-20")
     whole = backtest(market, find("ridge"), plan).forecasts.set_index("time").loc["2024-03-27"]
     old = cut(market, "2024-03-24")
-    replay = Replay(old, backtest(old, find("ridge"), plan).fits).extended(cut(market, "2024-03-27"))
-    pd.testing.assert_frame_equal(replay.next_table().set_index("time")[COLUMNS], whole[COLUMNS], atol=1e-3)
+    replay = extended(Replay(old, backtest(old, find("ridge"), plan).fits), cut(market, "2024-03-27"))
+    pd.testing.assert_frame_equal(next_table(replay).set_index("time")[COLUMNS], whole[COLUMNS], atol=1e-3)
 
 
 def test_tomorrow_names_the_drivers_that_it_lacks():
     market = toy_market(periods=24 * 35)
     with pytest.raises(SpotlensError, match="Load forecast, Wind forecast"):
-        Replay(market, backtest(market, find("ridge"), Plan()).fits).next_table()
+        next_table(Replay(market, backtest(market, find("ridge"), Plan()).fits))
 
 
 def test_as_published_cannot_forecast_tomorrow():
     market = toy_market(periods=24 * 35).without(["load_forecast", "wind_forecast", "noise_forecast"])
     with pytest.raises(SpotlensError, match="as published"):
-        Replay(market, backtest(market, find("ridge"), Plan(as_published=True)).fits).next_table()
+        next_table(Replay(market, backtest(market, find("ridge"), Plan(as_published=True)).fits))
 
 
 def test_the_seed_decides_the_forecasts():

@@ -13,6 +13,7 @@ from epfcore.errors import SpotlensError
 from epfcore.evaluate.backtest import backtest
 from epfcore.evaluate.diagnostics.diagnosis import Diagnosis
 from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.next_forecast import later_days, next_table
 from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.replay import Replay
 from epfcore.evaluate.scores.comparison import Comparison
@@ -101,7 +102,7 @@ def test_the_next_forecast_is_the_one_that_a_backtest_scores():
     frame = MARKET.frame.assign(price=MARKET.price.loc[:"2024-04-01"])
     morning, plan = replace(MARKET, frame=frame), PLAN.model_copy(update={"floor": "none", "cap": "none"})
     replay = Replay(morning, backtest(morning, find("ridge"), plan).fits)
-    table = pd.concat([replay.next_table(), *replay.later_days()])
+    table = pd.concat([next_table(replay), *later_days(replay)])
     scored = from_origin(backtest(MARKET, find("ridge"), plan), "2024-04-02")
     np.testing.assert_allclose(table[["forecast", *LEVELS]], scored[["forecast", *LEVELS]], atol=1e-3)
     time = MARKET.locate("2024-04-05 18:00")

@@ -16,7 +16,8 @@ from epfcore.explain.rankings import rankings
 from epfcore.explain.reasons import reasons
 from epfcore.explain.sem import model as sem
 from epfcore.explain.sem.syntax import write
-from epfcore.explain.shapley.values import explain_forecast, explain_horizon, explain_overall, leading_inputs
+from epfcore.explain.shapley.summaries import leading_inputs
+from epfcore.explain.shapley.values import explain_forecast, explain_horizon, explain_overall
 from epfcore.explain.surrogate import surrogate
 from epfcore.explain.what_if import Change, changed_market
 

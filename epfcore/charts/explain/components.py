@@ -15,7 +15,7 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing
 from epfcore.charts.style import CATEGORIES, with_unit
 from epfcore.errors import SpotlensError
-from epfcore.explain.shapley.values import by_time_step, importance
+from epfcore.explain.shapley.summaries import by_time_step, importance
 from epfcore.progress import Progress, silent, within
 
 _MOST_ROWS = 14

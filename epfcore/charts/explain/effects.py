@@ -16,7 +16,7 @@ from epfcore.charts.style import BLUE, GREY, ORANGE, amount, finish, translucent
 from epfcore.explain import effects
 from epfcore.explain.ale import ale
 from epfcore.explain.sampling import groups, some
-from epfcore.explain.shapley.values import leading_inputs
+from epfcore.explain.shapley.summaries import leading_inputs
 from epfcore.features.inputs import Input
 from epfcore.progress import Progress, silent
 

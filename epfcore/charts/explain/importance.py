@@ -26,7 +26,8 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing, percent
 from epfcore.charts.style import BLUE, GREY, MAGNITUDE, amount, text, with_unit
 from epfcore.explain.rankings import shares
-from epfcore.explain.shapley.values import Shapley, by_time_step, explain_briefly, explain_overall, importance
+from epfcore.explain.shapley.summaries import by_time_step, importance
+from epfcore.explain.shapley.values import Shapley, explain_briefly, explain_overall
 from epfcore.progress import Progress, silent, within
 
 MEAN_EFFECT = "Mean effect, up or down"

@@ -20,7 +20,8 @@ from epfcore.errors import SpotlensError
 from epfcore.explain.sem import model as sem
 from epfcore.explain.sem.fit import SemFit
 from epfcore.explain.sem.syntax import write
-from epfcore.explain.shapley.values import Shapley, explain_overall, importance
+from epfcore.explain.shapley.summaries import importance
+from epfcore.explain.shapley.values import Shapley, explain_overall
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
 

@@ -18,7 +18,7 @@ from epfcore.explain.interactions import interactions
 from epfcore.explain.morris import morris
 from epfcore.explain.permutation import permutation
 from epfcore.explain.rankings import agreement, rankings
-from epfcore.explain.shapley.values import leading_inputs
+from epfcore.explain.shapley.summaries import leading_inputs
 from epfcore.progress import Progress, silent, within
 
 _NUMBERED, _ADDITIVE = 6, 0.05

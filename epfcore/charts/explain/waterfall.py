@@ -20,7 +20,8 @@ from epfcore.charts.explain.pieces import (
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import GREY, LOWERS, RAISES, SKY, amount, translucent, with_unit
-from epfcore.explain.shapley.values import importance, largest_first
+from epfcore.explain.shapley.summaries import importance
+from epfcore.explain.shapley.values import largest_first
 
 _MOST_STACKED = 8
 

@@ -11,7 +11,8 @@ from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.waterfall import course, folded, waterfall
 from epfcore.charts.panel import Panel
 from epfcore.charts.style import LOWERS, RAISES, amount, finish, text, with_unit
-from epfcore.explain.shapley.values import by_time_step, explain_forecast, explain_horizon
+from epfcore.explain.shapley.summaries import by_time_step
+from epfcore.explain.shapley.values import explain_forecast, explain_horizon
 from epfcore.progress import Progress, silent, within
 
 

@@ -12,7 +12,7 @@ from epfcore.errors import SpotlensError
 from epfcore.explain.memory import remembered
 from epfcore.explain.sem.fit import SemFit, fit_sem
 from epfcore.explain.sem.syntax import identifiers, parse, write
-from epfcore.explain.shapley.values import linear_weights
+from epfcore.explain.shapley.summaries import linear_weights
 from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
 

@@ -1,4 +1,8 @@
-"""Shapley values of forecasts that each have one reference: what turns that one into this one."""
+"""Shapley values of forecasts that each have one reference: what turns that one into this one.
+
+With one reference, few players can be solved exactly, and one prediction serves a whole horizon. `walks` is
+for the mean of many references, which have to be sampled as well.
+"""
 
 from __future__ import annotations
 

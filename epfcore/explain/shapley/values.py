@@ -20,10 +20,8 @@ from epfcore.explain.sampling import (
     Convergence,
     Draws,
     affordable,
-    calm,
     enough,
     groups,
-    no_spike,
     population,
     sample_size,
     some,
@@ -33,9 +31,9 @@ from epfcore.explain.shapley.contrast import walked
 from epfcore.explain.shapley.tree_shap import tree_values
 from epfcore.explain.shapley.walks import THRESHOLD, Game, Walks
 from epfcore.features.inputs import Input
+from epfcore.market.spikes import no_spike
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
-from epfcore.ridge import solve_ridge
 
 _REFERENCES = 64
 _FEW_PAIRS = 8
@@ -201,36 +199,3 @@ def explain_overall(model: Explainable, /, *, progress: Progress = silent) -> Sh
 def explain_briefly(model: Explainable, one_of: int, /, *, progress: Progress = silent) -> Shapley:
     """A smaller sample, for a model that is shown as one of several."""
     return _sample(model, 4 / one_of, progress)
-
-
-def importance(values: pd.DataFrame) -> pd.Series:
-    """The mean size of each column's values, largest first."""
-    return largest_first(values.abs().mean())
-
-
-def linear_weights(table: pd.DataFrame, outcome: np.ndarray) -> np.ndarray:
-    """How far each column moves the outcome in a regression on all of them, for a usual move of its own."""
-    columns = ((table - table.mean()) / table.std().replace(0, 1)).fillna(0).to_numpy()
-    return np.abs(
-        solve_ridge(columns.T @ columns, columns.T @ (outcome - outcome.mean()), 1e-2 * len(columns))
-    )
-
-
-def leading_inputs(model: Explainable, progress: Progress = silent) -> tuple[int, ...]:
-    """The indices of all inputs, the most important first. Players are few, so a rough order will do."""
-    if isinstance(model, ByDriver):
-        rows = calm(model)
-        return tuple(np.argsort(-linear_weights(model.table(rows), model.made(rows).ravel())).tolist())
-    sizes = explain_overall(model, progress=progress).by_input.abs().mean().to_numpy()
-    return tuple(np.argsort(-sizes, kind="stable").tolist())
-
-
-def by_time_step(model: Explainable, values: pd.Series) -> pd.DataFrame:
-    """The values of the inputs that are read as a sequence, added up for each step, oldest first."""
-    steps = [
-        (item.steps_back, item.name.partition(", ")[2] or item.name, values[item.name])
-        for item in model.inputs
-        if item.steps_back
-    ]
-    table = pd.DataFrame(steps, columns=["back", "step", "value"])
-    return table.groupby("back").agg({"step": "first", "value": "sum"}).iloc[::-1]

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.replay import Replay, next_times
+from epfcore.evaluate.next_forecast import extended, lacking_drivers, next_times
+from epfcore.evaluate.replay import Replay
 from epfcore.evaluate.rolling import Fits
 from epfcore.features.inputs import groups_read
 from epfcore.market import Market
@@ -128,10 +129,10 @@ def next_replay(
     else:
         fits, seen = run.replay(model, progress).fits, values_digest(run.market)
     replay = Replay(market, fits)
-    if lacking := replay.lacking():
+    if lacking := lacking_drivers(replay):
         raise MissingDriversError(market, lacking, next_times(market, run.plan.horizon_for(market))[0])
     if seen != values_digest(market):
-        replay = replay.extended(market, progress)
+        replay = extended(replay, market, progress)
     replay.reach_next(progress)
     if replay.fits is not fits or (without and fits is not getattr(carried, "fits", None)):
         save_fits(cache, dumps(_Carried.of(replay)), purpose)

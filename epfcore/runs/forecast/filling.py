@@ -13,8 +13,9 @@ from epfcore.checks.entered import with_values
 from epfcore.checks.neighbours import folded, late_prices
 from epfcore.checks.wording import count_of, when
 from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.next_forecast import extended, missing_drivers, next_table, next_times
 from epfcore.evaluate.rehearsal import Rehearsal, rehearse
-from epfcore.evaluate.replay import Replay, missing_drivers, next_times
+from epfcore.evaluate.replay import Replay
 from epfcore.evaluate.stand_ins import Occasions, StandIn, best_stand_in
 from epfcore.market import PRICE, Horizon, Market, Timeline
 
@@ -78,13 +79,13 @@ class Filling:
 
     def forecast(self, replay: Replay) -> tuple[Replay, pd.DataFrame, list[str]]:
         """From the model as carried on through `market`: what made the forecast, its table, and notes."""
-        rehearsal, table, last = rehearse(replay, self.occasions, self.stand_ins), replay.next_table(), replay
+        rehearsal, table, last = rehearse(replay, self.occasions, self.stand_ins), next_table(replay), replay
         # The ranges are those of the first day: later ones would count the prices that stand in as hits.
         spreads = table[list(LEVELS)].sub(table["forecast"], axis=0).groupby(_leads(replay)).mean()
         spreads = spreads.reindex(range(replay.line.width)).ffill().bfill()
         for _ in range(self.occasions.missed):
-            last = last.extended(_with_prices(last.market, table))
-            table = last.next_table()
+            last = extended(last, _with_prices(last.market, table))
+            table = next_table(last)
         if rehearsal is not None:
             gaps = [offset for each in self.stand_ins for offset in each.offsets]
             spreads = spreads.mul(rehearsal.widening(spreads.index.isin(gaps), self.occasions.day), axis=0)

@@ -14,8 +14,9 @@ from epfcore.checks.limits import Limit
 from epfcore.checks.neighbours import late_note
 from epfcore.checks.next_horizon import Vetted
 from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.next_forecast import later_days, later_notes, missing_drivers, next_table, next_times
 from epfcore.evaluate.plan import Plan
-from epfcore.evaluate.replay import Replay, missing_drivers, next_times
+from epfcore.evaluate.replay import Replay
 from epfcore.market import Market, Timeline
 from epfcore.progress import Progress, silent, within
 from epfcore.runs.forecast.carrying import MissingDriversError, drivers_read, latest_fits, next_replay
@@ -126,7 +127,7 @@ def _limited(replay: Replay, choices: Choices) -> Replay:
 def _as_given(run: Run, model: str, vetted: Vetted, choices: Choices, progress: Progress) -> Forecast:
     replays = _replays(run, model, vetted, choices.without_missing or choices.stand_in, progress)
     replays = replays.map({replay: _limited(replay, choices) for replay in replays.unique()})
-    tables = [replay.next_table()[(replays == replay).to_numpy()] for replay in replays.unique()]
+    tables = [next_table(replay)[(replays == replay).to_numpy()] for replay in replays.unique()]
     return Forecast(pd.concat(tables).sort_index(), replays, [], None)
 
 
@@ -160,7 +161,7 @@ def _lacked(run: Run, model: str, market: Market, progress: Progress) -> list[st
 def _with_later_days(made: Forecast) -> Forecast:
     """Where values stood in on the first day, no later day's range is narrower than that day's."""
     replay = max(made.replays.unique(), key=lambda replay: len(replay.market.drivers))
-    if not (tables := replay.later_days()):
+    if not (tables := later_days(replay)):
         return made
     least = (made.table["q95"] - made.table["q05"]).mean() if made.stood_in else 0
     limits, replays = replay.fits.limits(replay.line, np.array([replay.line.next_origin])), [made.replays]
@@ -171,7 +172,7 @@ def _with_later_days(made: Forecast) -> Forecast:
         replays.append(pd.Series([replay.of_day(table["time"].iloc[0])] * len(table), table["time"].array))
     table, warnings = (
         pd.concat([made.table, *tables], ignore_index=True),
-        made.warnings + replay.later_notes(),
+        made.warnings + later_notes(replay),
     )
     return replace(made, table=table, replays=pd.concat(replays), warnings=warnings)
 

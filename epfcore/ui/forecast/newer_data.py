@@ -8,7 +8,7 @@ import streamlit as st
 
 from epfcore.checks.entered import with_drivers
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.replay import next_times
+from epfcore.evaluate.next_forecast import next_times
 from epfcore.market import Market
 from epfcore.runs.forecast.latest import forget_latest, keep_latest
 from epfcore.runs.run import Run

@@ -11,7 +11,7 @@ import streamlit as st
 from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.style import model_colours
 from epfcore.desk.issuing import issue_forecast
-from epfcore.evaluate.replay import missing_drivers
+from epfcore.evaluate.next_forecast import missing_drivers
 from epfcore.market import Market
 from epfcore.runs.forecast.carrying import MissingDriversError
 from epfcore.runs.forecast.latest import forget_latest, keep_forecast, latest_market, with_last_stand_ins

@@ -15,7 +15,7 @@ from epfcore.explain.effects import partial_dependence
 from epfcore.explain.interactions import interactions
 from epfcore.explain.rankings import rankings
 from epfcore.explain.reasons import reasons
-from epfcore.explain.shapley.values import leading_inputs
+from epfcore.explain.shapley.summaries import leading_inputs
 from epfcore.models.catalogue import find
 from tests.explain.planted import KINK, LOAD, STEEPER, SUN, WIND, interacting, kinked, planted, straight
 

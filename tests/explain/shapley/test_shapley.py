@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose
 from epfcore.errors import SpotlensError
 from epfcore.explain.difference import REFIT, difference
 from epfcore.explain.sampling import until_stable
-from epfcore.explain.shapley.values import by_time_step, explain_forecast, explain_horizon, explain_overall
+from epfcore.explain.shapley.summaries import by_time_step
+from epfcore.explain.shapley.values import explain_forecast, explain_horizon, explain_overall
 from epfcore.features.inputs import CALENDAR, Input
 from epfcore.models.explainable import Trees
 from tests.explain.known import known, uniform

@@ -8,6 +8,7 @@ from epfcore.charts.forecast.fan import fan_panel
 from epfcore.checks.entered import with_drivers
 from epfcore.errors import SpotlensError
 from epfcore.evaluate import replay as replays
+from epfcore.evaluate.next_forecast import next_table
 from epfcore.reading import to_csv
 from epfcore.runs.forecast import carrying, latest
 from epfcore.runs.forecast.making import Choices
@@ -58,7 +59,7 @@ def test_each_days_forecast_starts_from_the_day_befores_or_from_a_revised_price(
         carried = carrying.next_replay(early, "ridge", newer)
     assert [count - settled[0] for count in settled] == [0, 1, 1]
     latest.forget_latest(early)
-    same(carried.next_table(), carrying.next_replay(early, "ridge", revised).next_table())
+    same(next_table(carried), next_table(carrying.next_replay(early, "ridge", revised)))
 
 
 def test_missing_drivers_are_named_and_can_be_typed(reference, early):
