@@ -1,4 +1,7 @@
-"""CEEMDAN in its improved form (Colominas, Schlotthauer and Torres, 2014): modes sifted from noisy copies."""
+"""CEEMDAN in its improved form (Colominas, Schlotthauer and Torres, 2014): modes sifted from noisy copies.
+
+PyEMD's is too slow to repeat for every origin of a backtest; benchmarks/decomposition.py compares the two.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""STL and multi-seasonal STL, with statsmodels' default settings and results."""
+"""STL and multi-seasonal STL, with statsmodels' default settings and results.
+
+statsmodels takes one series a call. A backtest decomposes a window for each origin, so ours takes them all at
+once.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,8 @@
 A row is moved only within its reach, and a row of several intervals is moved as a whole. So each interval
 has been tried on a stretch of its own, and the average curve is put together from the slopes found there.
 Where every row reaches every value, that is the plain mean of the curves.
+
+scikit-learn's `partial_dependence` gives every row every value, and takes an input to be one column.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""Permutation importance: how much worse the forecasts get when an input is shuffled."""
+"""Permutation importance: how much worse the forecasts get when an input is shuffled.
+
+scikit-learn's `permutation_importance` shuffles one column at a time. An input may be many, and a group more.
+"""
 
 from __future__ import annotations
 

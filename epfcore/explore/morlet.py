@@ -1,4 +1,7 @@
-"""The Morlet wavelet power spectrum, after Torrence and Compo (1998)."""
+"""The Morlet wavelet power spectrum, after Torrence and Compo (1998).
+
+PyWavelets' `cwt` has neither their scaling of power nor their cone of influence.
+"""
 
 from __future__ import annotations
 

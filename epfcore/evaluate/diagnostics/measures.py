@@ -39,7 +39,7 @@ def linearity(actual: np.ndarray, forecast: np.ndarray) -> Line:
 
 
 def _anderson_darling(errors: np.ndarray) -> tuple[float, float]:
-    """In logarithms, which keeps it finite on price spikes; with D'Agostino and Stephens's p-value."""
+    """With D'Agostino and Stephens's p-value. In logarithms, since statsmodels' is infinite on a spike."""
     from scipy.special import log_ndtr
 
     count, z = len(errors), np.sort(errors - errors.mean()) / errors.std(ddof=1)
@@ -75,7 +75,10 @@ def _residuals(errors: np.ndarray, forecast: np.ndarray) -> np.ndarray:
 
 
 def equal_variance(errors: np.ndarray, forecast: np.ndarray) -> list[Finding]:
-    """Whether errors spread alike at low and high forecasts. All three tests are two-sided."""
+    """Whether errors spread alike at low and high forecasts. All three tests are two-sided.
+
+    statsmodels lacks Harrison-McCabe, and its Goldfeld-Quandt divides by zero on a perfect forecast.
+    """
     from scipy import stats
     from statsmodels.stats.diagnostic import het_breuschpagan
 

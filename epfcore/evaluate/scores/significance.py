@@ -26,11 +26,9 @@ Test = Callable[[np.ndarray, int], float]
 
 def _long_run(values: np.ndarray, lags: int) -> np.ndarray:
     """Newey and West's estimate of the long-run second moments of the columns."""
-    moments = values.T @ values
-    for lag in range(1, min(lags, len(values) - 1) + 1):
-        cross = values[lag:].T @ values[:-lag]
-        moments = moments + (1 - lag / (lags + 1)) * (cross + cross.T)
-    return moments / len(values)
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+    return S_hac_simple(values, lags) / len(values)
 
 
 def diebold_mariano(gain: np.ndarray, reach: int = 1) -> float:

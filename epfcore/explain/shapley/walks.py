@@ -4,6 +4,8 @@ A walk turns a reference row into the row explained, one player at a time, and c
 step that the forecast takes. Each order is also walked backwards, which makes two-way interactions exact.
 The inputs of a group are changed one after another, so their values add up to the group's own Shapley value
 (they are Owen values).
+
+shap's samplers take one background for all rows. Here each row has its own, from its place in the horizon.
 """
 
 from __future__ import annotations

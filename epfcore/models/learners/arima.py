@@ -1,4 +1,8 @@
-"""ARIMA(5,1,1), fitted by conditional errors on each origin's own window."""
+"""ARIMA(5,1,1), fitted by conditional errors on each origin's own window.
+
+statsmodels fits the likelihood of one unbroken series. Ours has a loss that spikes do not rule, and its
+forecast is a set of weights on the window, which serves any number of origins.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Lassos of many targets on one design, from its Gram matrix, each with its own penalty."""
+"""Lassos of many targets on one design, from its Gram matrix, each with its own penalty.
+
+scikit-learn's `lars_path` is too slow for a fit for every interval of every day; benchmarks/lear_speed.py
+compares the two.
+"""
 
 from __future__ import annotations
 

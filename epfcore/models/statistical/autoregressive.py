@@ -1,4 +1,8 @@
-"""AR, ARIMA, ARFIMA, GARCH and complex smoothing: a(B) y = m(B) e, by conditional least squares."""
+"""AR, ARIMA, ARFIMA, GARCH and complex smoothing: a(B) y = m(B) e, by conditional least squares.
+
+statsmodels has few of these, and forecasts from one series a call. Ours become a matrix, which forecasts from
+every origin's window at once.
+"""
 
 from __future__ import annotations
 

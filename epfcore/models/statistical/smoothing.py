@@ -1,4 +1,7 @@
-"""The exponential smoothing family, all additive, since prices may be zero or negative."""
+"""The exponential smoothing family, all additive, since prices may be zero or negative.
+
+statsmodels has no second season, and forecasts from one series a call. Ours serve all origins at once.
+"""
 
 from __future__ import annotations
 

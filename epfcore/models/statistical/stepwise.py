@@ -1,4 +1,7 @@
-"""Forward selection for least squares, on cross products alone."""
+"""Forward selection for least squares, on cross products alone.
+
+scikit-learn's `SequentialFeatureSelector` refits for every candidate, and does not take cross products.
+"""
 
 from __future__ import annotations
 
