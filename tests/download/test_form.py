@@ -11,7 +11,7 @@ from tests.download.services import TOKEN
 def form(source):
     """The form, set to the last few days."""
     app = AppTest.from_string(
-        "from epfcore.ui.download import download_form\ndownload_form()", default_timeout=300
+        "from epfcore.ui.data.download import download_form\ndownload_form()", default_timeout=300
     )
     app.run().selectbox[0].select(source).run()
     app.date_input[0].set_value(SOURCES[source].today() - timedelta(5))

@@ -57,7 +57,7 @@ def test_net_load_counts_wind_once_and_never_its_speed():
 def test_the_form_shows_the_terms_first_and_keeps_both_markets(meteo):
     Workspace().keep_market(SHORT)
     script = (
-        "from epfcore.ui.state import current_market\nfrom epfcore.ui.weather import weather_form\n"
+        "from epfcore.ui.state import current_market\nfrom epfcore.ui.data.weather import weather_form\n"
         "weather_form(current_market())"
     )
     app = AppTest.from_string(script, default_timeout=300).run()
