@@ -66,7 +66,7 @@ VIEWS: dict[str, Callable[[Subject], list[Panel]]] = {
     "One forecast": lambda subject: [
         why.by_driver(subject),
         why.by_driver(subject, mean=True),
-        why.whole_day(subject),
+        *filter(None, [why.whole_day(subject)]),
     ],
     "The same against a typical day": lambda subject: [why.by_driver(replace(subject, against="typical"))],
     "What if": lambda subject: what_if_panels(subject, [Change("wind_forecast", -30)]),

@@ -23,3 +23,5 @@ class Panel:
     table: pd.DataFrame | None = None
     """With a figure, the numbers behind it, for export. Its index is never shown."""
     tone: Literal["plain", "good", "warning"] = "plain"
+    least_width: int = 0
+    """Pixels below which a diagram's labels would overlap. In a narrower place it scrolls sideways."""

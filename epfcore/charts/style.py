@@ -56,7 +56,8 @@ def finish(figure: go.Figure, x: str = "", y: str = "", height: int = 380) -> go
         margin={"l": 10, "r": 20, "t": 30, "b": 10},
         legend={"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0},
     )
-    figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
+    axis = {"automargin": True, "minexponent": 6}  # a spike reads 14,162 and not 14.162k
+    figure.update_xaxes(**axis).update_yaxes(**axis)
     if x:
         figure.update_layout(xaxis_title=x)
     if y:

@@ -65,6 +65,8 @@ def page(title: str, question: str, heading: str = "") -> None:
         st.rerun()
     st.logo(str(assets / "logo.svg"), size="large", icon_image=icon)
     st.html(assets / "app.css")
+    script = (assets / "theme.js").read_text(encoding="utf-8")
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
     st.title(plain(heading or title), anchor=False)
     st.caption(plain(question))
 

@@ -42,7 +42,8 @@ def risk_view(run: Run, model: str, market: Market, forecast: Forecast, fan: Pan
     blocks = st.container()
     show(fan)
     odds = st.container()
-    with st.expander("Change the level or the peak, or take scenarios"), refusals():
+    peak = " or the peak" * (run.plan.wanted(market).peak is not None)
+    with st.expander(f"Change the level{peak}, or take scenarios"), refusals():
         asked = _ask(run, market)
         with blocks, working("Drawing scenarios"):
             risk = risk_of(forecast, asked)

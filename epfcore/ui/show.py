@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from epfcore.errors import SpotlensError
 from epfcore.progress import Progress
+from epfcore.runs.storage.files import digest
 
 if TYPE_CHECKING:
     from epfcore.charts.panel import Panel
@@ -32,13 +33,21 @@ def heading(panel: Panel) -> None:
     say[panel.tone](plain(panel.sentence))
 
 
+def _scrolling(panel: Panel, key: str) -> Any:
+    name = f"wide_{digest(key, panel.title, panel.sentence)}"
+    box = f".st-key-{name}"
+    st.html(f"<style>{box} {{ overflow-x: auto }} {box} > * {{ min-width: {panel.least_width}px }}</style>")
+    return st.container(key=name)
+
+
 def show(*panels: Panel, key: str = "") -> None:
     """Panels one below the other. Give a `key` where the same chart may be on a page twice."""
     for number, panel in enumerate(panels):
         heading(panel)
         if panel.figure is not None:
             name = f"{key}_{number}_{panel.title}" if key else None
-            st.plotly_chart(panel.figure, config={"displaylogo": False}, key=name)
+            place = _scrolling(panel, f"{key}_{number}") if panel.least_width else st
+            place.plotly_chart(panel.figure, config={"displaylogo": False}, key=name)
         elif panel.table is not None:
             st.dataframe(panel.table, hide_index=True)
 

@@ -58,3 +58,10 @@ def test_a_missing_driver_is_typed_and_the_forecast_downloaded(tab):
     table = pd.read_csv(tab.download("Download CSV"))
     assert list(table["time"]) == ["2025-01-01T00:00:00"]
     assert table["ridge"].round(6).equals(epfcore.forecast(run)["ridge"].round(6))
+
+    tab.page.get_by_test_id("stMainMenu").click()
+    tab.page.get_by_role("menuitemradio", name="Dark").click()
+    tab.open("train")  # a theme holds on pages other than the one that the tab began at
+    expect(tab.page.get_by_test_id("stApp")).to_have_css(
+        "background-color", "rgb(17, 22, 29)", timeout=10_000
+    )

@@ -37,7 +37,8 @@ def _calendar(model: ByDriver, now: pd.Timestamp, then: pd.Timestamp) -> Contras
     value, reference = dates.words(now, with_clock), dates.words(then, with_clock)
     if value == reference:
         value, reference = (f"{words} {day:%d %b}" for words, day in ((value, now), (reference, then)))
-    return Contrast(CALENDAR, value, reference, f"it is {value} and not {reference}")
+    comma = "," * ("," in value)
+    return Contrast(CALENDAR, value, reference, f"it is {value}{comma} and not {reference}")
 
 
 def contrasts(

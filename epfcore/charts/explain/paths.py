@@ -28,6 +28,7 @@ from epfcore.progress import Progress, silent
 Places = dict[str, tuple[float, float]]
 _GOOD = {"CFI": (0.9, 1), "TLI": (0.9, 1), "GFI": (0.9, 1), "RMSEA": (0, 0.08), "SRMR": (0, 0.08)}
 _MOST_COVARIANCES = 2
+_LEAST_WIDTH = 800
 _FACTORS = {sem.LAGGED: "Past prices (lagged)", sem.DRIVERS: "Drivers (original)"}
 
 
@@ -120,6 +121,7 @@ def _paths_panel(subject: Subject, fit: SemFit) -> Panel:
         _diagram(fit, labels),
         table,
         "warning" if fit.improper else "plain",
+        _LEAST_WIDTH,
     )
 
 

@@ -19,6 +19,7 @@ from epfcore.features.inputs import Input
 from epfcore.progress import Progress, silent
 
 _SLOPES = 3
+_LEVEL_WIDTH = 170
 BOX = {"bgcolor": "#F1F4F8", "font": {"color": "#1B2430", "size": 11}, "borderpad": 3, "showarrow": False}
 """A label that reads the same on a light and a dark page."""
 
@@ -130,6 +131,7 @@ def rule_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
         sentence,
         drawing,
         tone="warning" if found.fidelity < LOW_FIDELITY else "plain",
+        least_width=_LEVEL_WIDTH * max(map(len, found.root.paths())),
     )
     paths = sorted(found.root.paths(), key=lambda path: -path[-1].value)
     table = pd.DataFrame(

@@ -38,6 +38,8 @@ def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
         figure.add_trace(bars(column, [colours[name] for name in top.index], labels), 1, number)
     figure = listed(figure, marked(subject, top.index), "").update_annotations(font_size=14)
     figure.update_xaxes(tickformat=".0%", range=[0, 1.6 * top.max().max() or 1], title="Share of the total")
+    if top.max().max() > 0.6:  # the room for the labels must not read as more than the whole
+        figure.update_xaxes(tickvals=[0, 0.5, 1])
     leaders, links = table.idxmax(), agreement(table)
     sentence = f"All three methods put “{leaders.iloc[0]}” first."
     if leaders.nunique() > 1:

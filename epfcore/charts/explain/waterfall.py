@@ -89,8 +89,10 @@ def _extent(subject: Subject, count: int) -> tuple[str, str]:
     return "Across the day", f"this sample of {count} of the day's {step.per_day} {noun}s"
 
 
-def course(subject: Subject, values: pd.DataFrame, net: str) -> Panel:
-    """The effects on each interval around the chosen one."""
+def course(subject: Subject, values: pd.DataFrame, net: str) -> Panel | None:
+    """The effects on each interval around the chosen one. One alone would only repeat its waterfall."""
+    if len(values) == 1:
+        return None
     figure = stacked(subject, values, net, "Effect on the forecast")
     place = values.index.get_loc(subject.time)
     figure.add_vrect(place - 0.5, place + 0.5, fillcolor=GREY, opacity=0.2, line_width=0, layer="below")
@@ -98,6 +100,4 @@ def course(subject: Subject, values: pd.DataFrame, net: str) -> Panel:
     sentence = f"Over {these}, {movers(values.mean(), subject.unit, 'the mean forecast')}"
     if swings.max() >= 0.005:
         sentence += f" “{swings.index[0]}” did most to shape the curve."
-    if len(values) == 1:
-        sentence = f"This is the only forecast nearby. {movers(values.mean(), subject.unit)}"
     return Panel(title, sentence, figure, values.rename_axis("Time of the forecast").reset_index())

@@ -49,9 +49,11 @@ def _outcome(subject: Subject, moves: pd.Series, old: pd.Series) -> str:
     unit, mean = subject.unit, moves.mean()
     if moves.abs().max() < 5e-4:
         return f"the forecast stays as it is: {subject.name} does not respond to that here."
+    before, after = amount(old.mean()), amount(old.mean() + mean)
+    levels = f"so it stays near {before}" if before == after else f"from {before} to {after}"
     sentence = (
         f"the {'mean ' * (len(moves) > 1)}forecast {'rises' if mean > 0 else 'falls'} by "
-        f"{amount(abs(mean), unit)}, from {amount(old.mean())} to {amount(old.mean() + mean)}."
+        f"{amount(abs(mean), unit)}, {levels}."
     )
     if len(moves) > 1:
         most = moves.abs().idxmax()
@@ -74,7 +76,7 @@ def _caveats(subject: Subject, edit: Edit) -> list[Panel]:
         sentence = (
             f"{label} is {market.role(edit.change.driver).lower()}, so the model knows only its past. "
             "It was changed over the "
-            f"{subject.step.span(subject.step.per_day)} before the forecast, "
+            f"{subject.step.span(subject.step.per_day).removeprefix('1 ')} before the forecast, "
             "with past prices left as they were."
         )
         panels.append(Panel(f"How {label} was changed", sentence))

@@ -90,7 +90,7 @@ def by_driver(subject: Subject, progress: Progress = silent, mean: bool = False)
     return Panel(f"{title} (SHAP)", sentence, figure, effects_table(effects, changes))
 
 
-def whole_day(subject: Subject, progress: Progress = silent) -> Panel:
+def whole_day(subject: Subject, progress: Progress = silent) -> Panel | None:
     values = reasons(subject.drivers_around, subject.against, progress=progress).effects.copy()
     values.loc[subject.time] = reasons(subject.drivers, subject.against).effects.loc[subject.time]
     start = (

@@ -49,7 +49,7 @@ def by_input(subject: Subject, progress: Progress = silent) -> Panel:
     return Panel("Input by input (SHAP)", sentence, figure, table)
 
 
-def whole_day(subject: Subject, progress: Progress = silent) -> Panel:
+def whole_day(subject: Subject, progress: Progress = silent) -> Panel | None:
     progress(0, "Collecting the forecasts around it")
     models, tables = subject.around, []
     for number, model in enumerate(models):

@@ -61,7 +61,7 @@ def odds_sentence(market: Market, found: Assessment, above: float) -> str:
             day = found.days.iloc[0]
             whole = chance(max(day[event], likeliest[event]))
             peak = f", most likely {when} ({chance(likeliest[event])})" * bool(likeliest[event] >= 0.01)
-            told.append(f"The chance of {words} on {day['day']:%A} is {whole}{peak}.")
+            told.append(f"The chance of {words} at some time on {day['day']:%A} is {whole}{peak}.")
         elif len(intervals) == 1 or likeliest[event] < 0.01:
             told.append(
                 f"The chance of {words} is {chance(likeliest[event])}{' throughout' * (len(intervals) > 1)}."

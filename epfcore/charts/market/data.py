@@ -91,7 +91,7 @@ def drivers_panel(market: Market) -> Panel:
             "Unit": market.unit_of(name),
             "Average": style.amount(priced[name].mean()) if priced[name].count() else "",
             "Missing": percent(priced[name].isna().mean()),
-            "Last value": market.last_known(name),
+            "Last value": market.last_known(market.columns_of([name])[-1]) or market.last_known(name),
         }
         for name in market.drivers[:MOST_ROWS]
     ]

@@ -64,6 +64,8 @@ def daily_panel(comparison: Comparison, whole: Part) -> Panel:
     figure.add_hrect(low, high, fillcolor=translucent(ACTUAL, 0.15), line_width=0, layer="below")
     finish(figure, y=with_unit(f"MAE of the {period}", comparison.unit), height=320)
     figure.update_layout(yaxis_rangemode="tozero", yaxis_hoverformat=",.2f")
+    if period == "day" and len(daily) <= 7:  # else the axis would show hours between the days
+        figure.update_xaxes(tickvals=daily.index, tickformat="%d %b %Y")
     worst = f"{daily.idxmax():%a %d %b %Y}" if period == "day" else comparison.step.format(daily.idxmax())
     sentence = (
         f"In {daily.between(low, high).sum():,} of {counted(len(daily), period)} (shaded), {whole.name} "

@@ -66,5 +66,7 @@ def choose_roles(draft: Draft, market: Market, full: Market) -> None:
             "that they would give stands beside the real one.",
             **bound(draft, "late", mark_late),
         )
+    if "sample" in market.source:  # its drivers came from no publisher
+        return
     for hint in timing_hints(market, "add them to “Published after the auction”"):
         st.info(plain(hint), icon=":material/schedule:")

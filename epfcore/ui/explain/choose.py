@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -71,20 +71,19 @@ def _pick_origin(run: Run, rows: pd.DataFrame) -> pd.Timestamp:
 
 
 def _pick_forecast(
-    run: Run, model: str, by_clock: bool, any_day: bool
+    row: Any, run: Run, model: str, by_clock: bool, any_day: bool
 ) -> tuple[pd.Timestamp, pd.Timestamp | None]:
     step = run.market.step
     several = "origin" in run.forecasts and (any_day or comparison_of(run).horizon.days == 1)
-    columns = iter(st.columns(1 + by_clock + several))
-    with next(columns):
+    with row.container(width=150 if step.days <= 1 else 220):
         label = "Day" if step.days <= 1 else step.noun.capitalize()
         rows = pick_day(run, label, days_of(run)[-1], f"explain_day_{run.folder.name}")
     if by_clock:
-        with next(columns):
+        with row.container(width=130):
             rows = rows[rows["time"] == _pick_time(run, model, rows)]
     if not several:
         return rows["time"].iloc[0], None
-    with next(columns):
+    with row.container(width=170):
         return rows["time"].iloc[0], _pick_origin(run, rows)
 
 
@@ -120,18 +119,20 @@ def pick_subject(
 ) -> Subject:
     """Offers only the choices that matter. Of several days ahead, it is the first unless `any_day`."""
     replay = replay_of(run, model)
-    left, middle, right = st.columns([9, 5, 6]) if scope != "model" else st.columns([3, 3, 4])
+    row = st.container(horizontal=True)
     if scope != "model":
         whole_day = scope == "horizon" and run.plan.horizon_for(run.market).day_ahead
-        with left:
-            by_clock = run.market.step.intraday and not whole_day
-            subject = Subject(replay, *_pick_forecast(run, model, by_clock, any_day))
+        by_clock = run.market.step.intraday and not whole_day
+        subject = Subject(replay, *_pick_forecast(row, run, model, by_clock, any_day))
     else:
-        subject, middle, right = Subject(replay, run.forecasts["time"].iloc[-1]), left, middle
+        subject = Subject(replay, run.forecasts["time"].iloc[-1])
+    players = row.container(width=160) if by_input_too else None
     if subject.whole.parts:
-        with right:
+        with row.container(width=230):
             subject = _pick_part(subject, f"explain_part_{run.folder.name}_{model}")
     if replay.line.horizon.days > 1 and not any_day:
         st.caption("This view is of the forecasts made 1 day ahead. The same fits make the later days.")
-    with middle:
-        return _pick_players(subject) if by_input_too else subject
+    if players is None:
+        return subject
+    with players:
+        return _pick_players(subject)

@@ -15,6 +15,7 @@ from epfcore.features.fundamentals import guess_roles
 from epfcore.market import Market
 from epfcore.runs import Run
 from epfcore.ui.explain.choose import days_of, pick_day
+from epfcore.ui.page import link
 from epfcore.ui.show import plain, show, working
 
 _PERCENT = "%"
@@ -38,6 +39,7 @@ def what_if_view(run: Run, subject: Subject) -> None:
         st.info(
             "This market has no drivers to change. Add load, wind or other columns on Data, and train again."
         )
+        link("Data", "Add drivers on Data")
         return
     if all(item.kind != "driver" for item in subject.local.inputs):
         st.info(
@@ -65,7 +67,7 @@ def difference_view(run: Run, subject: Subject) -> None:
         st.info("This run has only one day's forecasts. Train with a longer test period to compare two.")
         return
     before = days[abs(days.index(day) - 1)]
-    with st.columns([3, 7])[0]:
+    with st.container(width=180):
         rows = pick_day(run, "Compared with", before, f"other_day_{run.folder.name}_{day}")
     times = rows["time"]
     if (

@@ -7,6 +7,7 @@ import streamlit as st
 from epfcore.charts.explain import components
 from epfcore.charts.explain.subject import Subject
 from epfcore.runs import Run
+from epfcore.ui.page import link
 from epfcore.ui.show import plain, show, working
 from epfcore.ui.state import replay_of
 
@@ -25,6 +26,7 @@ def side_by_side_view(run: Run, subject: Subject) -> None:
         st.info(
             plain(f"{model} does not split the price into components. Choose one that does, such as slgsef.")
         )
+        link("Train", "Train one", view="New run")
         return
     if twin := _undivided(run, model):
         subjects[f"Raw price ({twin})"] = Subject(replay_of(run, twin), subject.time, by="input")

@@ -33,7 +33,8 @@ def _box(recipe: Recipe) -> bool:
 
 
 def _paper(recipe: Recipe) -> bool:
-    box, button = st.columns([4, 1], vertical_alignment="center")
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    box, button = row.container(), row.container(width=130)
     if baselines := PAPERS.get(recipe.name, ()):
         names = (recipe.name, *baselines)
         whole = all(st.session_state.get(_key(name)) for name in names if name != "naive")
