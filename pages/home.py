@@ -5,6 +5,7 @@ import streamlit as st
 from epfcore.paths import workspace_folder
 from epfcore.ui.home.tour import sample_tour
 from epfcore.ui.page import link, page
+from epfcore.ui.warm_up import warm_browser
 
 STEPS = {
     "Data": "Upload a price file as your operator gave it, or download one.",
@@ -34,3 +35,4 @@ for row in (steps[:4], steps[4:]):
         with column:
             link(title, title)
             st.caption(summary)
+warm_browser()

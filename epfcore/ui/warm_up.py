@@ -1,4 +1,4 @@
-"""Importing the other pages' libraries while the user reads the first, so that no page is slow to open."""
+"""Loading the other pages' libraries while the user reads the first, so that no page is slow to open."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
+
+import streamlit as st
 
 PAUSE_SECONDS = 0.5
 LIBRARIES = (
@@ -19,6 +21,13 @@ LIBRARIES = (
     ),
     *("scipy.stats", "scipy.signal", "holidays", "sklearn.tree", "lightgbm"),
 )
+
+
+def warm_browser() -> None:
+    """An unseen chart and table: the browser loads their 6 MB of scripts only once it meets one."""
+    with st.container(key="unseen"):
+        st.plotly_chart({"data": [{"x": ["2025-01-01", "2025-01-02"], "y": [0, 1]}]}, key="unseen_chart")
+        st.dataframe({"unseen": [0]})
 
 
 class WarmUp:

@@ -29,7 +29,8 @@ def _take_sample(key: str) -> None:
 
 
 def sources() -> None:
-    upload, download, samples = st.tabs(["Upload files", "Download a market", "Use a sample"])
+    names = ["Upload files", "Download a market", "Use a sample"]
+    upload, download, samples = st.tabs(names, key="data_source", on_change="rerun")
     with upload:
         st.file_uploader(
             "Price and driver files as you downloaded them: CSV, text, Excel, Parquet, JSON or zip",
@@ -37,8 +38,9 @@ def sources() -> None:
             key="data_files",
             on_change=_uploaded,
         )
-    with download:
-        download_form()
+    if download.open:
+        with download:
+            download_form()
     with samples, st.container(horizontal=True):
         for key, title in SAMPLES.items():
             st.button(title, on_click=_take_sample, args=[key])
@@ -69,10 +71,7 @@ def _market(draft: Draft, market: Market, reading: Reading) -> None:
         if reading.market.step.intraday:
             corrections.zone_choice(draft)
         market_settings.unit(draft, market)
-    with st.container():  # so that the expander below keeps its place, and stays open
-        if reading.assumed:
-            st.info("\n".join(f"- {plain(note)}" for note in reading.assumed))
-        market_settings.repairs(draft, market, reading.market)
+    notes = st.container()  # so that the expander below keeps its place, and stays open
     if draft.files:
         _corrections(draft)
     findings = charts.Findings.of(market, reading.duplicates)
@@ -85,12 +84,17 @@ def _market(draft: Draft, market: Market, reading: Reading) -> None:
     weather.weather_form(market)
     st.markdown("#### Settings", anchors=False)
     market_settings.settings(draft, market, reading.market)
-    with st.expander("The rows, gaps and spikes"):
-        show(*charts.detail_panels(replace(findings, market=market.alone)))
-        st.download_button("Download as tidy CSV", lambda: to_csv(market), "market.csv", "text/csv")
+    with st.expander("The rows, gaps and spikes", key="data_rows", on_change="rerun") as rows:
+        if rows.open:
+            show(*charts.detail_panels(replace(findings, market=market.alone)))
+            st.download_button("Download as tidy CSV", lambda: to_csv(market), "market.csv", "text/csv")
     with st.container(horizontal=True):
         link("Explore", "Explore this market")
         link("Train", "Train a model on it")
+    with notes:  # last, so that the browser draws the rest while the checks run
+        if reading.assumed:
+            st.info("\n".join(f"- {plain(note)}" for note in reading.assumed))
+        market_settings.repairs(draft, market, reading.market)
 
 
 def _problem(draft: Draft) -> None:
