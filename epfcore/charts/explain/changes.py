@@ -32,10 +32,12 @@ class Contrast:
         return f"{self.name}: {self.value}, against {self.reference}{self.beside}"
 
 
-def _calendar(model: ByDriver, now: pd.Timestamp, then: pd.Timestamp) -> Contrast:
+def _calendar(model: ByDriver, now: pd.Timestamp, then: pd.Timestamp, last: pd.Timestamp) -> Contrast:
     dates, with_clock = model.stage.dates, now.time() != then.time()
     value, reference = dates.words(now, with_clock), dates.words(then, with_clock)
-    if value == reference:
+    if last.date() != now.date():  # the effect is a mean over several days or months
+        value = f"{value} to {dates.words(last, with_clock)}"
+    elif value == reference:
         value, reference = (f"{words} {day:%d %b}" for words, day in ((value, now), (reference, then)))
     comma = "," * ("," in value)
     return Contrast(CALENDAR, value, reference, f"it is {value}{comma} and not {reference}")
@@ -47,7 +49,7 @@ def contrasts(
     """By player, over the intervals of `readings`."""
     now, then = over(readings, model), over(references, model)
     missing = missing_shares(model.stage.replay.market, readings.index)
-    found = {CALENDAR: _calendar(model, now[CALENDAR], then[CALENDAR])}
+    found = {CALENDAR: _calendar(model, now[CALENDAR], then[CALENDAR], readings[CALENDAR].max())}
     for item in model.inputs[:-1]:
         name, value = item.name, reading(item, now[item.name])
         reference = reading(item, then[name]) if item.levels else amount(then[name])

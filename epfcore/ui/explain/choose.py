@@ -16,8 +16,8 @@ from epfcore.runs import Run
 from epfcore.runs.scores import comparison_of
 from epfcore.ui.state import replay_of
 
-Scope = Literal["interval", "horizon", "model"]
-"""What a view is about, and so what there is to choose."""
+Scope = Literal["interval", "horizon", "model", "parts"]
+"""What a view is about, and so what there is to choose. "parts" is all parts of the model at once."""
 _WHOLE = "Whole model"
 _PLAYERS: dict[By, str] = {"driver": "By driver", "input": "By model input"}
 
@@ -120,14 +120,14 @@ def pick_subject(
     """Offers only the choices that matter. Of several days ahead, it is the first unless `any_day`."""
     replay = replay_of(run, model)
     row = st.container(horizontal=True)
-    if scope != "model":
+    if scope in ("interval", "horizon"):
         whole_day = scope == "horizon" and run.plan.horizon_for(run.market).day_ahead
         by_clock = run.market.step.intraday and not whole_day
         subject = Subject(replay, *_pick_forecast(row, run, model, by_clock, any_day))
     else:
         subject = Subject(replay, run.forecasts["time"].iloc[-1])
     players = row.container(width=160) if by_input_too else None
-    if subject.whole.parts:
+    if subject.whole.parts and scope != "parts":
         with row.container(width=230):
             subject = _pick_part(subject, f"explain_part_{run.folder.name}_{model}")
     if replay.line.horizon.days > 1 and not any_day:

@@ -107,5 +107,5 @@ VIEWS = {
     "Simple rules": View(_rules, "interval", "surrogate tree"),
     "Cross-checks": View(_cross_checks, "model", "Morris, H"),
     "Path model": View(path_view, "model", "SEM"),
-    "Components": View(side_by_side_view, "model", "SHAP, SEM", by_input_too=False),
+    "Components": View(side_by_side_view, "parts", "SHAP, SEM", by_input_too=False),
 }

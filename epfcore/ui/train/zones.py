@@ -121,5 +121,6 @@ def zones_form() -> bool:
             create_batch(folder, counted(), recipes, plan, zones.name)
 
     place = "the Dask cluster" if os.environ.get(SCHEDULER) else f"this machine's {cores()} cores"
-    st.caption(plain(f"{zones.count} series, shared among {place}. The settings below apply to each."))
+    scope = f"The settings below apply to each; any warnings are about {zones.example.name}."
+    st.caption(plain(f"{zones.count} series, shared among {place}. {scope}"))
     return training_form(zones.example, create, max(1, zones.count * min(1, 1.5 / cores())))
