@@ -40,10 +40,11 @@ class TabularFit(Fit):
     def predict(self, inputs: Inputs) -> np.ndarray:
         if self.encoder.supply and self.encoder.scaling.level == ANCHOR:
             inputs = anchored(inputs, self.encoder.supply)
-        z, lead = self.estimator.predict(self.encoder(inputs)), inputs.lead
-        if self.encoder.layout == "curves":
-            z = np.take_along_axis(z.reshape(len(lead), -1), lead, axis=1)
-        prices = self.encoder.scaling.up(inputs, z.reshape(lead.shape))
+        scaled = self.estimator.predict(self.encoder(inputs))
+        wanted = inputs.lead  # (origins, leads): which intervals of each horizon
+        if self.encoder.layout == "curves":  # the estimator gave them all
+            scaled = np.take_along_axis(scaled.reshape(len(wanted), -1), wanted, axis=1)
+        prices = self.encoder.scaling.up(inputs, scaled.reshape(wanted.shape))
         return prices + inputs[self.shape][..., 0] if self.shape else prices
 
     def tables(self) -> Tables:
@@ -60,6 +61,7 @@ class Rows:
     """An encoded training set, oldest first."""
 
     x: np.ndarray
+    """(rows, columns)."""
     y: np.ndarray
     """Scaled: (rows,) for intervals, (rows, leads) for curves."""
     age: np.ndarray
@@ -92,17 +94,24 @@ class Tabular(Model):
     ) -> None:
         """`screened` keeps only the inputs that correlate with the target."""
         now, region = setup.now, setup.region
-        self.source, self.seed, self.effort, self.step = source, setup.seed, setup.effort, now.step
-        self.every = setup.every(self.refit_days)
+        self.source, self.step = source, now.step
+        self.seed, self.effort, self.every = setup.seed, setup.effort, setup.every(self.refit_days)
         self.refined = self.refines and now.horizon.day_ahead
-        # A few steps ahead, the last price is anchor enough for trees, and TreeSHAP is then exact.
+
+        # How prices are scaled. A few steps ahead, the last price is anchor enough for trees, and TreeSHAP
+        # is then exact.
         self.adaptive = (self.smooth or now.horizon.day_ahead) if adaptive is None else adaptive
         self.level, self.spread, _ = lags.level_and_spread(source, now, self.level_days)
-        drivers = own_drivers(setup.drivers, now) + ((region.balance,) if region and region.balance else ())
+
+        # What the table holds.
+        drivers = own_drivers(setup.drivers, now)
+        if region and region.balance:
+            drivers += (region.balance,)
         hourly = self.refined and now.width > 24 and now.width % 24 == 0
         fuels = fuels_among(drivers, now) if self.refined else ()
         self.table = Table(source, drivers, region, self.layout, setup.yearly, self.refined, hourly, fuels)
-        self.items, self.supply = tuple(self._columns(now)), self.table.supply(now)
+        self.items = tuple(self._columns(now))
+        self.supply = self.table.supply(now)
         self.lead = (lead_block(now)[0],) if now.width > 1 else ()
         self.shown: Tables = {}
         if screened:
@@ -132,32 +141,46 @@ class Tabular(Model):
         """Fit an estimator; `previous` is the one from the last refit, or None."""
 
     def fit(self, sample: Sample, previous: TabularFit | None) -> TabularFit:
-        by_interval = self.layout == "intervals"
-        per_origin = (24 if self.table.hourly else sample.width) if by_interval else 1
-        sample = sample[-max(self.most_rows // per_origin, 30) :]
-        inputs, target = self._examples(sample)
+        rows_an_origin = self._rows_an_origin(sample.width)
+        sample = sample[-max(self.most_rows // rows_an_origin, 30) :]
+        inputs, prices = self._examples(sample)  # prices: (origins, leads)
+
         level = self.level
         if self.supply and self.refined and self.anchored:
             inputs, level = anchored(inputs, self.supply), ANCHOR
-        scaling = Scaling.learn(level, self.spread, inputs, target, self.adaptive)
-        items, zero = self.items + (self.lead if by_interval else ()), self.refined and by_interval
-        encoder = Encoder(items, scaling, self.layout, self.smooth, supply=self.supply, zero=zero)
-        if by_interval and not encoder.raw:
-            lag = 1 if self.lead else self.step.seasons[0]
-            encoder = replace(
-                encoder, blends=learn_blends(self.table.drivers, self.items, inputs, target, lag)
-            )
-        x, y = encoder(inputs), scaling.down(inputs, target[..., None])[..., 0].astype(np.float32)
-        if self.smooth:
-            standard = Standard.learn(x)
-            encoder, x = replace(encoder, standard=standard), standard(x)
-        age = np.repeat((sample.now - sample.origins) * self.step.days, per_origin)
-        size = np.repeat(np.maximum(inputs[self.spread][:, 0, 0], 0.1 * scaling.unit), per_origin)
-        rows = Rows(x, y.ravel() if by_interval else y, age, size / size.mean(), sample)
-        estimator = self.train(rows, previous and previous.estimator)
+        scaling = Scaling.learn(level, self.spread, inputs, prices, self.adaptive)
+        scaled = scaling.down(inputs, prices[..., None])[..., 0].astype(np.float32)  # (origins, leads)
+        encoder, x = self._encode(inputs, prices, scaling)  # x: (rows, columns)
+
+        age = (sample.now - sample.origins) * self.step.days  # (origins,)
+        size = np.maximum(inputs[self.spread][:, 0, 0], 0.1 * scaling.unit)  # (origins,)
+        age, size = np.repeat(age, rows_an_origin), np.repeat(size, rows_an_origin)
+        y = scaled.ravel() if self.layout == "intervals" else scaled
+        estimator = self.train(Rows(x, y, age, size / size.mean(), sample), previous and previous.estimator)
         return TabularFit(
             self.source.name, self.uses, encoder, estimator, self.shown, self.trees, self.table.shape
         )
+
+    def _rows_an_origin(self, leads: int) -> int:
+        if self.layout == "curves":
+            return 1
+        return 24 if self.table.hourly else leads
+
+    def _encode(self, inputs: Inputs, prices: np.ndarray, scaling: Scaling) -> tuple[Encoder, np.ndarray]:
+        """Learn how inputs become the estimator's columns, and give those of the training rows."""
+        by_interval = self.layout == "intervals"
+        items = self.items + self.lead if by_interval else self.items
+        knows_zero = self.refined and by_interval
+        encoder = Encoder(items, scaling, self.layout, self.smooth, supply=self.supply, zero=knows_zero)
+        if by_interval and not encoder.raw:
+            origins_back = 1 if self.lead else self.step.seasons[0]
+            blends = learn_blends(self.table.drivers, self.items, inputs, prices, origins_back)
+            encoder = replace(encoder, blends=blends)
+        x = encoder(inputs)
+        if not self.smooth:
+            return encoder, x
+        standard = Standard.learn(x)
+        return replace(encoder, standard=standard), standard(x)
 
     @property
     def uses(self) -> tuple[Input, ...]:

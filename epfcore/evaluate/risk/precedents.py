@@ -76,6 +76,27 @@ def _cautious(errors: np.ndarray, largest: float, evidence: float) -> np.ndarray
     return np.clip(widened, -2 * largest, 2 * largest)
 
 
+def _by_price(now: Cases, past: Cases, actual: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Prices from forecasts at a like price, (origins, leads, count), and the share that stuck near zero.
+
+    Here and in `_by_height`, `past` and what came of it are flat: (cases,).
+    """
+    errors = actual - past.forecast
+    like = _nearest(past.forecast, now.forecast, *_BY_PRICE, count)
+    moved = now.forecast[..., None] + (errors / past.profile)[like] * now.profile[..., None]
+    # A price that stuck at zero stays there; one a usual error away or more moves with the forecast.
+    freedom = np.minimum(np.abs(actual) / (np.median(np.abs(errors)) + 1e-12), 1)[like]
+    prices = actual[like] + freedom * (moved - actual[like])
+    return prices, (1 - freedom).mean(axis=2, keepdims=True)
+
+
+def _by_height(now: Cases, past: Cases, errors: np.ndarray, count: int) -> np.ndarray:
+    """Prices from forecasts that stood as far above their recent level: (origins, leads, count)."""
+    like = _nearest(past.height, now.height, *_BY_HEIGHT, count)
+    in_sizes = (errors / past.size(errors))[like]
+    return now.forecast[..., None] + in_sizes * now.size(in_sizes)
+
+
 def possible_prices(now: Cases, past: Cases, actual: np.ndarray, worth: float, count: int) -> np.ndarray:
     """`count` equally likely prices for each forecast of `now`, in order: (origins, leads, count)."""
     forecast, known = now.forecast[..., None], _thinned(actual)
@@ -86,18 +107,12 @@ def possible_prices(now: Cases, past: Cases, actual: np.ndarray, worth: float, c
     past, actual = past[known], actual[known]
     errors = actual - past.forecast
 
-    like = _nearest(past.forecast, now.forecast, *_BY_PRICE, count)
-    moved = forecast + (errors / past.profile)[like] * now.profile[..., None]
-    free = np.minimum(np.abs(actual) / (np.median(np.abs(errors)) + 1e-12), 1)[like]
-    by_price = actual[like] + free * (moved - actual[like])  # a price that stuck near zero stays there
+    by_price, stuck = _by_price(now, past, actual, count)
+    by_height = _by_height(now, past, errors, count)
 
-    scaled = (errors / past.size(errors))[_nearest(past.height, now.height, *_BY_HEIGHT, count)]
-    by_height = forecast + scaled * now.size(scaled)
-
-    stuck = np.minimum(_STUCK_GAIN * (1 - free).mean(axis=2, keepdims=True), 1)
+    share_by_price = _SHARE_BY_PRICE + (1 - _SHARE_BY_PRICE) * np.minimum(_STUCK_GAIN * stuck, 1)
     turn = np.arange(count) * 0.618034 % 1  # spreads any share of the draws evenly over a window
-    share = _SHARE_BY_PRICE + (1 - _SHARE_BY_PRICE) * stuck
-    prices = np.where(turn < share, by_price, by_height)
+    prices = np.where(turn < share_by_price, by_price, by_height)
     if evidence < _FEW:
         prices = forecast + _cautious(prices - forecast, np.abs(errors).max(), evidence)
     return np.sort(prices, axis=2)
