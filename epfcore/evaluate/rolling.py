@@ -27,7 +27,7 @@ from epfcore.features.fundamentals import guess_roles
 from epfcore.features.inputs import Inputs
 from epfcore.features.selection import usable_drivers
 from epfcore.market import History, Timeline
-from epfcore.models.base import Fit, Model, Sample, Setup
+from epfcore.models.base import BASIS, Fit, Model, Sample, Setup
 from epfcore.models.build import build
 from epfcore.models.recipe import Recipe
 from epfcore.progress import Progress, within
@@ -128,6 +128,7 @@ class Fits:
             per_day=origins_a_day,
             slot=time_of_day * origins_a_day // steps_a_day,
             limits=limits,
+            basis=limits.clip(self.days(BASIS)[recorded, day - 1]) if BASIS in self.forecasts else None,
         )
         return assess(line, origins, steps_skipped, record, np.searchsorted(recorded, rows), wanted, issued)
 

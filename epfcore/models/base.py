@@ -19,6 +19,9 @@ from epfcore.market import History
 
 Effort = Literal["quick", "full"]
 Tables = dict[str, pd.DataFrame]
+BASIS = "(basis of the ranges)"
+"""Where `Fit.unfold` may put the forecast as it stood before a correction that the ranges learn for
+themselves. Read from the corrected one, they would make that correction twice."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ _SLGSEF = ("lightgbm-screened", "gru")
 _RECIPES = [
     _recipe("recommended", "auto", "Auto",
             "Our most accurate model: regression, trees and networks, weighted by their recent errors.",
-            "ridge", "lightgbm", "interval-mlp", "nimble-mlp", combiner="cautious"),
+            "ridge", "lightgbm", "interval-mlp", "nimble-mlp", combiner="cautious", correction="near-zero"),
     _recipe("recommended", "lightgbm", "LightGBM", "Boosted trees on prices, drivers and calendar. Fast."),
     _recipe("recommended", "lear", "LEAR", "The field's linear yardstick: a lasso for each interval."),
     _recipe("recommended", "naive", "Naive", "Repeats a known price. A useful model must beat it."),

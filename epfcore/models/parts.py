@@ -108,6 +108,7 @@ COMBINERS = {
 
 CORRECTIONS = {
     "similar-days": Part("Median error of similar days", "correction:SimilarDayCorrection", cost=(1, 5)),
+    "near-zero": Part("Pull towards zero, where day-ahead prices stick", "near_zero:near_zero"),
     "remainder": Part("Last component takes up the others' errors", "stack.closing:closing"),
 }
 """(model, setup) -> Model"""

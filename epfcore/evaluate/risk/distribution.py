@@ -82,6 +82,8 @@ class Record:
     slot: np.ndarray | None = None
     """Each origin's step of the day."""
     limits: Limits | None = None
+    basis: np.ndarray | None = None
+    """The forecasts from whose errors the distributions are read, if not from `forecast`'s."""
 
     def bounded(self, prices: np.ndarray, rows: slice | np.ndarray) -> np.ndarray:
         return prices if self.limits is None else self.limits[rows].clip(prices)
@@ -111,32 +113,58 @@ def _surplus(actual: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
     return (_WATCHED - below.mean(axis=0)) / (_WATCHED * (1 - _WATCHED))
 
 
+class _Calibration:
+    """Moves the level at which each watched quantile is read, until prices fall below it as they should."""
+
+    def __init__(self, per_day: int) -> None:
+        self.gain_a_day, self.shift = _GAIN * min(per_day, 24) ** 0.5, np.zeros(len(_WATCHED))
+
+    def learn(self, actual: np.ndarray, quantiles: np.ndarray, days: float) -> None:
+        """From `days` of prices, (origins, leads), and the (origins, leads, watched) that were given."""
+        gain = min(self.gain_a_day * days, 0.2)
+        self.shift = np.clip(self.shift + gain * _surplus(actual, quantiles), -1.5, 1.5)
+
+    @property
+    def read_at(self) -> np.ndarray:
+        odds = _WATCHED / (1 - _WATCHED) * np.exp(self.shift)
+        return np.sort(odds / (1 + odds))
+
+
 def distributions(record: Record) -> Iterator[tuple[slice, Distribution]]:
     """Stretch by stretch, oldest first. Later rows never change earlier answers."""
-    forecast, actual, per_day = record.forecast.astype(float), record.actual.astype(float), record.per_day
+    forecast = (record.forecast if record.basis is None else record.basis).astype(float)  # (origins, leads)
+    actual, per_day, delay = record.actual.astype(float), record.per_day, record.delay
     count, width = forecast.shape
     slot = np.arange(count) % per_day if record.slot is None else np.asarray(record.slot, int)
-    known = signs(forecast, actual, record.delay, per_day, slot)
-    sizes, cases = Sizes(known), Cases(forecast, known.height, known.profile, *np.ones((2, count, width)))
-    watched, shift = np.empty((count, width, len(_WATCHED))), np.zeros(len(_WATCHED))
     draws = int(np.clip(_DRAWS_A_DAY // (per_day * width), _FEWEST_DRAWS, _MOST_DRAWS))
-    seen = 0  # how many origins' prices are known
-    for rows in _stretches(count, per_day):
-        fresh = slice(seen, max(seen, rows.start - record.delay + 1))
-        days, seen = (fresh.stop - seen) / per_day, fresh.stop
-        sized = slice(max(fresh.start, record.delay), seen)
-        sizes.learn(sized, actual[sized] - forecast[sized], record.worth, 0.5 ** (days / MEMORY_DAYS))
-        cases.below[rows], cases.above[rows] = np.moveaxis(sizes.predict(rows), 2, 0)
-        cases.profile[rows] *= known.usual[rows].mean(axis=1, keepdims=True) ** _FOLLOWING
-        if 0 < seen <= 2 * record.delay:  # the first sizes were guessed before any error was known
-            for scale in (cases.below, cases.above, cases.profile):
-                scale[: record.delay] = scale[rows.start]
-        gain = min(_GAIN * days * min(per_day, 24) ** 0.5, 0.2)
-        shift = np.clip(shift + gain * _surplus(actual[fresh], watched[fresh]), -1.5, 1.5)
 
-        past = slice(max(0, seen - MEMORY_DAYS * per_day), seen)
+    known = signs(forecast, actual, delay, per_day, slot)
+    sizes, calibration = Sizes(known), _Calibration(per_day)
+    # These two are filled in stretch by stretch, with what was expected at the time.
+    cases = Cases(forecast, known.height, known.profile, np.ones_like(forecast), np.ones_like(forecast))
+    given = np.empty((count, width, len(_WATCHED)))
+
+    settled = 0  # how many origins' prices are known
+    for rows in _stretches(count, per_day):
+        # Learn from the prices that have come in since the last stretch.
+        fresh = slice(settled, max(settled, rows.start - delay + 1))
+        fresh_days, settled = (fresh.stop - fresh.start) / per_day, fresh.stop
+        sized = slice(max(fresh.start, delay), settled)  # the first sizes were guesses, and teach nothing
+        fade = 0.5 ** (fresh_days / MEMORY_DAYS)
+        sizes.learn(sized, actual[sized] - forecast[sized], record.worth, fade)
+        calibration.learn(actual[fresh], given[fresh], fresh_days)
+
+        # Expect a size of each error in this stretch.
+        expected = sizes.predict(rows)  # (origins, leads, 2)
+        cases.below[rows], cases.above[rows] = expected[..., 0], expected[..., 1]
+        cases.profile[rows] *= known.usual[rows].mean(axis=1, keepdims=True) ** _FOLLOWING
+        if 0 < settled <= 2 * delay:  # those guesses give way to the first sizes that rest on an error
+            for scale in (cases.below, cases.above, cases.profile):
+                scale[:delay] = scale[rows.start]
+
+        # Draw its prices from the precedents.
+        past = slice(max(0, settled - MEMORY_DAYS * per_day), settled)
         prices = possible_prices(cases[rows], cases[past], actual[past], record.worth, draws)
-        odds = _WATCHED / (1 - _WATCHED) * np.exp(shift)
-        found = Distribution(record.bounded(prices, rows), np.sort(odds / (1 + odds)))
-        watched[rows] = found.quantiles(_WATCHED)
+        found = Distribution(record.bounded(prices, rows), calibration.read_at)
+        given[rows] = found.quantiles(_WATCHED)
         yield rows, found
