@@ -46,5 +46,17 @@ class Recipe(BaseModel):
     def decomposes(self) -> bool:
         return self.decomposition is not None
 
+    @property
+    def stages(self) -> str:
+        """Its parts in words, in the order in which they work."""
+        stages = [
+            self.cleaning and CLEANINGS[self.cleaning].title,
+            self.decomposition and DECOMPOSITIONS[self.decomposition].title,
+            " + ".join(LEARNERS[key].title for key in self.learners),
+            len(self.learners) > 1 and COMBINERS[self.combiner].title,
+            self.correction and CORRECTIONS[self.correction].title,
+        ]
+        return " → ".join(stage for stage in stages if stage)
+
     def without_decomposition(self) -> Recipe:
         return self.model_copy(update={"decomposition": None})

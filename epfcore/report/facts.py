@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import pandas as pd
 
 from epfcore.charts.market.zones import neighbours_panels
@@ -11,8 +9,6 @@ from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing
 from epfcore.charts.style import amount
 from epfcore.market import Market
-from epfcore.models import parts
-from epfcore.models.recipe import Recipe
 from epfcore.reading.tidy.attribution import ATTRIBUTION, credited
 from epfcore.runs.forecast.latest import latest_market
 from epfcore.runs.run import Run
@@ -44,20 +40,6 @@ def data_panels(run: Run) -> list[Panel]:
         Panel("Columns", sentence, table=pd.DataFrame(lines, columns=columns)),
         *neighbours_panels(run.market),
     ]
-
-
-def _recipe(recipe: Recipe) -> str:
-    def title(registry: Mapping[str, parts.Part], key: str | None) -> str:
-        return registry[key].title if key else ""
-
-    stages = [
-        title(parts.CLEANINGS, recipe.cleaning),
-        title(parts.DECOMPOSITIONS, recipe.decomposition),
-        " + ".join(title(parts.LEARNERS, key) for key in recipe.learners),
-        title(parts.COMBINERS, recipe.combiner) * (len(recipe.learners) > 1),
-        title(parts.CORRECTIONS, recipe.correction),
-    ]
-    return " → ".join(filter(None, stages))
 
 
 def _source(run: Run) -> str:
@@ -105,7 +87,7 @@ def settings_panels(run: Run) -> list[Panel]:
     models = [
         (
             name,
-            _recipe(recipe),
+            recipe.stages,
             " ".join(run.notes(name)) if name in run.models else run.failures.get(name, "Not trained."),
         )
         for name, recipe in run.recipes.items()

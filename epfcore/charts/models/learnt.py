@@ -132,6 +132,27 @@ def _correction(title: str, table: pd.DataFrame, market: Market) -> Panel:
     return Panel(title, sentence, figure, table)
 
 
+def _near_zero(title: str, table: pd.DataFrame, market: Market) -> Panel:
+    before, after = table["Before correction"], table["After correction"]
+    figure = go.Figure()
+    figure.add_scatter(
+        x=before, y=before, name="Unchanged", mode="lines", line={"color": GREY, "dash": "dot"}
+    )
+    figure.add_scatter(x=before, y=after, name="Corrected", line_color=BLUE, mode="lines+markers")
+    figure.update_traces(xhoverformat=",.2f", yhoverformat=",.2f")
+    finish(
+        figure, with_unit("Before correction", market.unit), with_unit("After correction", market.unit), 340
+    )
+    most = table.iloc[int((after - before).abs().argmax())]
+    sentence = (
+        "Prices often stick at zero, so low forecasts are moved to the price that such forecasts have met. "
+        f"The largest move is from {amount(most['Before correction'])} to "
+        f"{amount(most['After correction'], market.unit)}. Forecasts above {amount(before.max())} stay as "
+        "they are."
+    )
+    return Panel(title, sentence, figure, table[[before.name, after.name]])
+
+
 def _gist(table: pd.DataFrame) -> str:
     """What can be said of any table, from the columns that it happens to have."""
     flags, numbers = (
@@ -162,6 +183,7 @@ _CHARTS: dict[str, tuple[Callable[[str, pd.DataFrame, Market], Panel], set[str]]
     "Feature elimination": (_elimination, {"Inputs", "Error", "Chosen"}),
     "Similar days": (_similar_days, {"Day", "Similarity"}),
     "Correction curve": (_correction, {"Interval", "Correction", "Before correction", "After correction"}),
+    "Correction near zero": (_near_zero, {"Before correction", "After correction"}),
 } | stack.CHARTS
 """Each title's chart, and the columns that it needs. Stored runs may hold another release's tables."""
 

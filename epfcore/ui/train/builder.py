@@ -27,18 +27,6 @@ def _part(label: str, parts: Mapping[str, Part], default: str = "", optional: bo
     return chosen or None
 
 
-def _summary(recipe: Recipe) -> str:
-    learners = " + ".join(LEARNERS[key].title for key in recipe.learners)
-    stages = [
-        recipe.cleaning and CLEANINGS[recipe.cleaning].title,
-        recipe.decomposition and DECOMPOSITIONS[recipe.decomposition].title,
-        learners,
-        len(recipe.learners) > 1 and COMBINERS[recipe.combiner].title,
-        recipe.correction and CORRECTIONS[recipe.correction].title,
-    ]
-    return " → ".join(stage for stage in stages if stage)
-
-
 def _compose() -> bool:
     cleaning = _part("1\\. Outlier cleaning", CLEANINGS)
     decomposition = _part("2\\. Decomposition", DECOMPOSITIONS, "stl")
@@ -66,7 +54,7 @@ def _compose() -> bool:
             combiner=combiner or "mean",
             correction=correction,
         )
-        save_recipe(recipe.model_copy(update={"title": name, "summary": _summary(recipe)}))
+        save_recipe(recipe.model_copy(update={"title": name, "summary": recipe.stages}))
         tick(name)
         return True
     return False

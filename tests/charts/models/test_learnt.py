@@ -42,6 +42,11 @@ CURVE = {"Interval": ["00:00", "01:00"], "Correction": [1.0, -5.0], "Before corr
             CURVE | {"After correction": [10.0, 4.0]},
             "lower this forecast by 2.00 EUR/MWh",
         ),
+        (
+            "Correction near zero",
+            {"Before correction": [-20.0, 0, 10, 40], "After correction": [-4.0, 0, 6, 40]},
+            "from -20.00 to -4.00 EUR/MWh. Forecasts above 40.00 stay",
+        ),
     ],
 )
 def test_a_known_table_is_drawn_and_read_out(title, columns, said):
