@@ -1,6 +1,6 @@
 """Do `auto`'s ranges hold when it matters? It shares its runs with `benchmarks.accuracy`.
 
-python -m benchmarks.intervals [MARKET...] [--keep FOLDER]
+python -m benchmarks.intervals [MARKET...] [cost] [--keep FOLDER]
 
 The yardstick for the pinball loss is the method of release 0.1, taken from git, on the same point forecasts.
 It is given the first 56 days to learn from, so both are scored on the days after those.
@@ -11,7 +11,9 @@ from __future__ import annotations
 import argparse
 import subprocess
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +22,13 @@ import pandas as pd
 
 from benchmarks.accuracy import MARKETS, ZONES
 from benchmarks.common import DATA, ROOT, SPOTLENS, measure, table
+from benchmarks.studies import as_read
+from epfcore.evaluate.backtest import backtest
 from epfcore.evaluate.intervals import LEVELS
+from epfcore.evaluate.plan import Plan
 from epfcore.evaluate.scores.metrics import pinball
+from epfcore.market import Market, Timeline
+from epfcore.models.catalogue import find
 
 RELEASE, LEARNING_DAYS = "34486da", 56
 GROUPS = (0.03, 0.10, 0.20, 0.90, 0.97)
@@ -98,21 +105,47 @@ def probabilistic(folder: Path) -> dict[str, str]:
     }
 
 
+def _added_and_all(market: Market, model: str) -> np.ndarray:
+    """The CPU seconds that a backtest's ranges and blocks take beyond release 0.1's ranges, and its whole."""
+    marks = [time.process_time()]
+    fits = backtest(market, find(model), Plan(test_from=date(2024, 1, 1))).fits
+    line, rows, old = Timeline(market, fits.plan.horizon_for(market)), fits.forecast_rows, released_method()
+    marks.append(time.process_time())
+    fits.assess(line, fits.tested, fits.plan.wanted(market))
+    marks.append(time.process_time())
+    old(fits.forecasts[""][rows], line.actual(fits.origins[rows]), 1, 1)
+    whole, new, released = np.diff([*marks, time.process_time()])
+    return np.array([new - released, whole])
+
+
+def cost() -> Iterator[dict[str, str]]:
+    """On Germany 2024. Every run has `naive` beside its model, so the ranges are made twice."""
+    market = as_read("markets/germany_2022_2024.csv")
+    naive = _added_and_all(market, "naive")
+    for model in ("auto", "lightgbm"):
+        added, whole = _added_and_all(market, model) + naive
+        yield {"Model": model, "Added CPU seconds": f"{added:.1f}", "Share": f"{added / (whole - added):.1%}"}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("markets", nargs="*", default=[*ZONES, PROBABILISTIC], metavar="MARKET")
+    parser.add_argument("markets", nargs="*", default=[*ZONES, PROBABILISTIC, "cost"], metavar="MARKET")
     parser.add_argument(
         "--keep", type=Path, help="the folder of `benchmarks.accuracy`; its runs are used again"
     )
     given = parser.parse_args()
+    if unknown := set(given.markets) - {*MARKETS, PROBABILISTIC, "cost"}:
+        parser.error(f"There is no market {min(unknown)}. Choose from: {', '.join(ZONES)}, {PROBABILISTIC}.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = given.keep or Path(scratch)
-        if zones := [market for market in given.markets if market != PROBABILISTIC]:
+        if zones := [market for market in given.markets if market in MARKETS]:
             scores = pd.DataFrame({zone: zone_row(_run(zone, MARKETS[zone], folder)) for zone in zones}).T
             scores.loc["Mean"] = scores.mean()
             table(scores.map("{:.1f}".format).rename_axis("Zone").reset_index().to_dict("records"))
         if PROBABILISTIC in given.markets:
             table([probabilistic(folder)])
+        if "cost" in given.markets:
+            table(cost())
 
 
 if __name__ == "__main__":
