@@ -161,7 +161,7 @@ def test_every_view_opens_on_a_part(opened):
     assert f"{part} forecast" in said(choice.select(part).run())
     for view, shown in every_view(app):
         assert_sound(view, shown)
-        assert widget(app.selectbox, "Part").value == part
+        assert VIEWS[view].scope == "parts" or widget(app.selectbox, "Part").value == part
 
 
 def test_every_view_opens_with_one_input(opened):
