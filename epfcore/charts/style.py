@@ -8,14 +8,18 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.colors import sequential
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#8C8C8C"
 CATEGORIES = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW)
 """Okabe-Ito, without the black that a dark theme would hide."""
 MAGNITUDE = "Viridis"
+DOT_MAGNITUDE = sequential.Viridis[2:]
+"""Without the darkest purples, in which a dot is lost on a dark theme."""
 DIVERGING = [[0.0, BLUE], [0.5, "#F2F2F2"], [1.0, VERMILION]]
 RAISES, LOWERS, ACTUAL = VERMILION, BLUE, GREY
+OFF_CHART = " Spikes run off the chart; double-click it to see them."
 
 
 def text(value: object) -> str:
@@ -63,6 +67,15 @@ def finish(figure: go.Figure, x: str = "", y: str = "", height: int = 380) -> go
     if y:
         figure.update_layout(yaxis_title=y)
     return figure
+
+
+def frame_bulk(figure: go.Figure, ends: tuple[float, float] | None, drawn: np.ndarray) -> str:
+    """Open the chart between the ordinary `ends` if what is `drawn` goes far beyond them, and say so."""
+    if ends is None or np.nanmax(drawn) - np.nanmin(drawn) < 2 * (ends[1] - ends[0]):
+        return ""
+    margin = 0.03 * (ends[1] - ends[0])
+    figure.update_layout(yaxis_range=[ends[0] - margin, ends[1] + margin])
+    return OFF_CHART
 
 
 def thin(series: pd.Series, points: int = 3000) -> pd.Series:

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from epfcore.charts.market.components import OFF_CHART, components_panel, shares_panel
+from epfcore.charts.market.components import components_panel, shares_panel
 from epfcore.charts.market.correlations import parts_panel, ranking_panel, scatter_panel
 from epfcore.charts.market.explore import summary_panels
 from epfcore.charts.market.patterns import bands_panel, heat_panel
 from epfcore.charts.market.spectra import power_panel
 from epfcore.charts.market.zones import likeness_panels
+from epfcore.charts.style import OFF_CHART
 from epfcore.decompose.periods import wanting_data
 from epfcore.decompose.series import Decomposition, Series
 from epfcore.explore.components import AS_READ, DETRENDED, components, part, part_names
@@ -124,6 +125,7 @@ def _scatter(market: Market) -> None:
     with st.container(horizontal=True):
         across = pick_column(market, "Across", next(iter(market.drivers), PRICE))
         across_part = _pick_part(market, label="Part across")
+    with st.container(horizontal=True):
         up = pick_column(market, "Up")
         up_part = _pick_part(market, across_part, "Part up")
     market = market if across_part == up_part == AS_READ else _latest(market)

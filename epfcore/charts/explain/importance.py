@@ -24,7 +24,7 @@ from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.why_by_input import time_steps
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, listing, percent
-from epfcore.charts.style import BLUE, GREY, MAGNITUDE, amount, text, with_unit
+from epfcore.charts.style import BLUE, DOT_MAGNITUDE, GREY, amount, text, with_unit
 from epfcore.explain.rankings import shares
 from epfcore.explain.shapley.summaries import by_time_step, importance
 from epfcore.explain.shapley.values import Shapley, explain_briefly, explain_overall
@@ -127,7 +127,7 @@ def _beeswarm(subject: Subject, found: Shapley) -> Panel:
         if not items[name].levels and abs(link) > 0.5:
             leans.append(f"“{name}” {'raises' if link > 0 else 'lowers'} it when high")
     bar = {"tickvals": [0, 1], "ticktext": ["Low", "High"], "title": subject.noun.title(), "thickness": 12}
-    figure.update_layout(coloraxis={"colorscale": MAGNITUDE, "cmin": 0, "cmax": 1, "colorbar": bar})
+    figure.update_layout(coloraxis={"colorscale": DOT_MAGNITUDE, "cmin": 0, "cmax": 1, "colorbar": bar})
     sentence = "Each dot is one forecast" + (f": {listing(leans[:2])}." if leans else ".")
     figure = listed(figure, marked(subject, names), with_unit("Effect on the forecast", subject.unit), 36)
     figure.update_xaxes(zeroline=True, zerolinecolor=GREY)

@@ -6,12 +6,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
-from epfcore.charts.scores.forecasts import band
-from epfcore.charts.style import ACTUAL, BLUE, amount, finish, text, translucent, with_unit
-from epfcore.evaluate.intervals import LEVELS
+from epfcore.charts.scores.forecasts import band, frame_forecasts
+from epfcore.charts.style import ACTUAL, BLUE, amount, finish, text, with_unit
+from epfcore.evaluate.intervals import BANDS, LEVELS
 from epfcore.market import Market
 
-_BANDS = {"90%": ("q05", "q95", 0.12), "80%": ("q10", "q90", 0.22), "50%": ("q25", "q75", 0.34)}
 _LEAST_PAST = 24
 
 
@@ -56,12 +55,15 @@ def fan_panel(market: Market, table: pd.DataFrame, model: str, colour: str = BLU
         shown = pd.concat([pd.DataFrame(past.iloc[-1], past.index[-1:], shown.columns), shown])
     number = {"hovertemplate": "%{y:,.2f}", "mode": "lines"}
     figure = go.Figure(go.Scatter(x=past.index, y=past, name="Price", line_color=ACTUAL, **number))
-    for name, (low, high, opacity) in _BANDS.items():
-        band(figure, shown.index, shown[f"{model}_{low}"], shown[f"{model}_{high}"], colour, f"{name} range")
-        figure.data[-1].fillcolor = translucent(colour, opacity)
+    for level, (low, high) in sorted(BANDS.items(), reverse=True):
+        band(figure, shown.index, shown[f"{model}_{low}"], shown[f"{model}_{high}"], colour, level, "range")
     line = {"color": colour, "width": 2.5}
     figure.add_scatter(x=shown.index, y=shown[model], name=text(model), line=line, **number)
     finish(figure, y=with_unit("Price", market.unit)).update_layout(
         hovermode="x unified", legend_traceorder="normal"
     )
+    # On the chart, since the sentence is also quoted where there is none.
+    if note := frame_forecasts(figure, market.price, shown[[f"{model}_q10", f"{model}_q90"]]):
+        corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "top"}
+        figure.add_annotation(text=note.strip(), showarrow=False, **corner)
     return Panel(_title(market, table["time"]), _sentence(market, table, model), figure, table)

@@ -72,14 +72,16 @@ def odds_sentence(market: Market, found: Assessment, above: float) -> str:
 
 
 def odds_panel(market: Market, found: Assessment, above: float) -> Panel:
-    """With a chart only if there is a chance worth drawing."""
+    """With a chart only if there is a chance worth drawing. It then has all that the sentence dates."""
     intervals, figure = found.intervals, go.Figure()
+    worth_drawing = len(intervals) > 1 and intervals[[NEGATIVE, ABOVE]].max(axis=None) >= 0.05
     for event, colour in ((NEGATIVE, BLUE), (ABOVE, ORANGE)):
-        if len(intervals) > 1 and intervals[event].max() >= 0.05:
+        if worth_drawing and intervals[event].max() >= 0.01:
             name = f"Above {above:,g}" if event == ABOVE else "Negative"
             times = intervals["time"].dt.tz_localize(None)
             figure.add_bar(x=times, y=intervals[event], name=name, marker_color=colour, yhoverformat=".0%")
-    finish(figure, y="Chance", height=240).update_yaxes(tickformat=".0%").update_layout(showlegend=True)
+    finish(figure, y="Chance", height=240).update_yaxes(tickformat=".0%")
+    figure.update_layout(showlegend=True, barmode="overlay").update_traces(opacity=0.85)
     return Panel("Odds", odds_sentence(market, found, above), figure if figure.data else None)
 
 
@@ -92,34 +94,37 @@ def blocks_record_panel(market: Market, found: Assessment, peak: Peak) -> Panel:
             "Its width": blocks["q90"] - blocks["q10"],
         }
     ).groupby(blocks["block"], sort=False)
-    table = scores.mean().assign(Days=scores.size())
+    cases = "forecasts" if blocks.duplicated(["day", "block"]).any() else "days"
+    table = scores.mean().assign(**{cases.title(): scores.size()})
     if table.empty:
         return Panel("Blocks", "No day of the test has all its prices, so no block can be scored.")
+    table = table.loc[[name for name in _NAMES if name in table.index]]
     error, held, *_ = table.loc[BASE]
     sentence = (
-        f"The base block was missed by {amount(error, market.unit)} on average, and its 80% range held on "
-        f"{held:.0f}% of days. {_definitions(peak)}"
+        f"The base block was missed by {amount(error, market.unit)} on average, and its 80% range held for "
+        f"{held:.0f}% of {cases}. {_definitions(peak)}"
     )
-    return Panel(
-        "Blocks", sentence, table=rounded(table.rename(index=_NAMES).rename_axis("Block").reset_index())
-    )
+    table = rounded(table).round({"80% range held (%)": 0})
+    return Panel("Blocks", sentence, table=table.rename(index=_NAMES).rename_axis("Block").reset_index())
 
 
-def _verdict(odds: Odds, noun: str) -> str:
+def _verdict(odds: Odds, noun: str, cases: int) -> str:
+    """`cases` counts each day or interval once, however many forecasts covered it."""
+    within = "on" if noun == "day" else "in"
     if np.isnan(odds.skill):
-        came = "always" if odds.base_rate else "never"
-        return f"It {came} came, so the chances by {noun} cannot be scored."
+        if not odds.base_rate:
+            return "It never came, so its chances cannot be scored."
+        return f"It came {within} every {noun}, so the chances by {noun} cannot be scored."
     way = f"{percent(abs(odds.skill))} {'better' if odds.skill > 0 else 'worse'}"
-    few = " So few cases prove little." * bool(odds.happened.sum() < _FEW_CASES)
-    times = f"{'on' if noun == 'day' else 'in'} {counted(int(odds.happened.sum()), noun)}"
+    few = " So few cases prove little." * (cases < _FEW_CASES)
+    share = percent(odds.base_rate) + " of forecasts" * bool(cases < odds.happened.sum())
     return (
-        f"It came {times} ({percent(odds.base_rate)}), and the chances "
+        f"It came {within} {counted(cases, noun)} ({share}), and the chances "
         f"scored {way} than always giving that rate (Brier score).{few}"
     )
 
 
-def _reliability(title: str, scored: dict[str, Odds]) -> Panel:
-    sentence = " ".join(dict.fromkeys(_verdict(odds, noun) for noun, odds in scored.items()))
+def _reliability(title: str, sentence: str, scored: dict[str, Odds]) -> Panel:
     if not (
         tables := {noun: odds.reliability() for noun, odds in scored.items() if not np.isnan(odds.skill)}
     ):
@@ -143,15 +148,14 @@ def _reliability(title: str, scored: dict[str, Odds]) -> Panel:
 
 
 def odds_record_panels(market: Market, found: Assessment, above: float) -> list[Panel]:
-    scored = scored_odds(found, above)
-    return [
-        _reliability(
-            f"The odds of {_event(event, above, market.unit)}",
-            {
-                "day" if daily else market.step.noun: odds
-                for (kind, daily), odds in scored.items()
-                if kind == event
-            },
-        )
-        for event in (NEGATIVE, ABOVE)
-    ]
+    scored, panels = scored_odds(found, above), []
+    stamps = found.intervals.dropna(subset="actual")["time"], found.days.dropna(subset="lowest")["day"]
+    for event in (NEGATIVE, ABOVE):
+        by_noun, verdicts = {}, []
+        for daily, noun in ((False, market.step.noun), (True, "day")):
+            if odds := scored.get((event, daily)):
+                by_noun[noun] = odds
+                verdicts.append(_verdict(odds, noun, stamps[daily][odds.happened > 0].nunique()))
+        title = f"The odds of {_event(event, above, market.unit)}"
+        panels.append(_reliability(title, " ".join(dict.fromkeys(verdicts)), by_noun))
+    return panels

@@ -17,7 +17,6 @@ ROW, POINTS = 125, 2400
 _OVERLAP = 0.05
 """How far a component's own variance may be from its share before that needs a word."""
 EVERYTHING = slice(None)
-OFF_CHART = " Spikes run off the chart; double-click it to see them."
 
 
 def milliseconds(times: pd.DatetimeIndex) -> np.ndarray:
@@ -37,15 +36,6 @@ def line(values: pd.Series, name: str, colour: str) -> dict[str, object]:
         "line": {"color": colour, "width": 1 if len(shown) > 500 else 1.8},
         "hovertemplate": "%{y:,.2f}",
     }
-
-
-def frame_bulk(figure: go.Figure, ends: tuple[float, float] | None, drawn: np.ndarray) -> str:
-    """Open the chart between the ordinary `ends` if what is `drawn` goes far beyond them, and say so."""
-    if ends is None or np.nanmax(drawn) - np.nanmin(drawn) < 2 * (ends[1] - ends[0]):
-        return ""
-    margin = 0.03 * (ends[1] - ends[0])
-    figure.update_layout(yaxis_range=[ends[0] - margin, ends[1] + margin])
-    return OFF_CHART
 
 
 def _colours(found: Decomposition) -> list[str]:

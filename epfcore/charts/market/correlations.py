@@ -6,9 +6,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from epfcore.charts.market.components import frame_bulk
 from epfcore.charts.panel import Panel
-from epfcore.charts.style import BLUE, DIVERGING, MAGNITUDE, ORANGE, amount, finish, text, with_unit
+from epfcore.charts.style import (
+    BLUE,
+    DIVERGING,
+    DOT_MAGNITUDE,
+    ORANGE,
+    amount,
+    finish,
+    frame_bulk,
+    text,
+    with_unit,
+)
 from epfcore.decompose.series import Series
 from epfcore.explore.components import AS_READ, REMAINDER
 from epfcore.explore.correlation import coefficients, density_sample, pairs
@@ -121,7 +130,7 @@ def scatter_panel(x: Series, y: Series) -> Panel:
         mode="markers",
         marker={
             "color": np.log10(shown["near"].to_numpy()),
-            "colorscale": MAGNITUDE,
+            "colorscale": DOT_MAGNITUDE,
             "size": 5,
             "line": {"width": 0.4, "color": "rgba(160,160,160,0.6)"},
             "colorbar": bar | {"ticktext": [f"{count:,}" for count in ticks]},

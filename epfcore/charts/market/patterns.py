@@ -6,10 +6,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from epfcore.charts.market.components import frame_bulk, line, milliseconds
+from epfcore.charts.market.components import line, milliseconds
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import level_with, listing, percent
-from epfcore.charts.style import BLUE, MAGNITUDE, SKY, amount, finish, text, translucent, with_unit
+from epfcore.charts.style import (
+    BLUE,
+    MAGNITUDE,
+    SKY,
+    amount,
+    finish,
+    frame_bulk,
+    text,
+    translucent,
+    with_unit,
+)
 from epfcore.decompose.series import Series
 from epfcore.explore.profiles import bands, grid, weekend_gap
 from epfcore.market.spikes import bulk

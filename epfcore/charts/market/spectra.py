@@ -24,6 +24,12 @@ def _period_axis(step: Step) -> dict[str, object]:
     return {"type": "log", "tickvals": periods, "ticktext": [roughly(period, step) for period in periods]}
 
 
+def _peak_at(period: int, periods: np.ndarray, shares: np.ndarray) -> int:
+    """The highest point close to `period` or, where a short series has none so close, the nearest."""
+    distances = np.abs(np.log(periods / period))
+    return int(np.where(distances <= max(0.04, distances.min()), shares, -1).argmax())
+
+
 def spectrum_panel(series: Series, suggested: tuple[int, ...]) -> Panel:
     """The periodogram, with the suggested periods marked."""
     frequency, power = spectrum(series.regular)
@@ -32,7 +38,7 @@ def spectrum_panel(series: Series, suggested: tuple[int, ...]) -> Panel:
     table = pd.DataFrame({"Period in steps": 1 / frequency, "Share of power": power})
     table = table.loc[table.groupby((150 * np.log(frequency)).round())["Share of power"].idxmax()]
     periods, shares = table.to_numpy().T
-    marks = [np.where(np.abs(np.log(periods / period)) < 0.04, shares, -1).argmax() for period in suggested]
+    marks = [_peak_at(period, periods, shares) for period in suggested]
     names = [series.step.span(period) for period in suggested]
     figure = go.Figure()
     hover = [f"{roughly(period, series.step)} ({period:,.1f} steps)" for period in periods]

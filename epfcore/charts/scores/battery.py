@@ -85,17 +85,18 @@ def battery_panels(comparison: Comparison, battery: Battery, trading: Trading) -
     )
     missed = perfect - profit[best]
     gap = (
-        f"The most that {best} left behind in a day was {amount(missed.max(), currency)}, on "
-        f"{missed.idxmax():%d %b %Y}."
+        f"On {missed.idxmax():%d %b %Y}, {best} fell furthest short of perfect foresight: by "
+        f"{amount(missed.max(), currency)}."
     )
     gap += _one_good_day(profit, best, currency)
     planned = "once a day" if comparison.horizon.day_ahead else f"again every {comparison.step.noun}"
     if comparison.horizon.days > 1:
         planned += f", on the forecast made {comparison.span(comparison.ahead)} ahead"
+    losses = int((profit[best] < -1e-9).sum())
     rules = (
         f"The battery plans {planned}, starts and ends each day empty, and is settled at the actual prices, "
-        f"without fees or wear. On {best} it lost money on "
-        f"{counted(int((profit[best] < -1e-9).sum()), 'day')}."
+        f"without fees or wear. On the forecasts of {best}, it "
+        + (f"lost money on {counted(losses, 'day')}." if losses else "never lost money in a day.")
     )
     return [
         Panel(_TITLE, _worth(comparison, battery, totals, perfect.sum(), len(perfect)), chart),

@@ -12,14 +12,26 @@ import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import counted, percent
-from epfcore.charts.style import ACTUAL, amount, finish, model_colours, text, thin, translucent, with_unit
+from epfcore.charts.style import (
+    ACTUAL,
+    amount,
+    finish,
+    frame_bulk,
+    model_colours,
+    text,
+    thin,
+    translucent,
+    with_unit,
+)
 from epfcore.evaluate.scores.comparison import Comparison, clock
 from epfcore.evaluate.scores.metrics import NAIVE
+from epfcore.market.spikes import bulk
 
 Days = tuple[date, date]
 _LEGIBLE_STEPS = 340
 _MOST_DOTS = 3000
 _SQUEEZED = 8
+_OPACITY = {90: 0.16, 80: 0.23, 50: 0.32}
 
 
 def leading(comparison: Comparison, count: int = 3) -> list[str]:
@@ -64,11 +76,20 @@ def price_curve(rows: pd.DataFrame) -> go.Scatter:
     return curve(rows, rows["actual"], "Price", line={"color": ACTUAL, "width": 2.4})
 
 
-def band(figure: go.Figure, x: Any, low: Any, high: Any, colour: str, name: str) -> None:
-    """Shade between two curves. Bands laid over each other darken."""
+def band(figure: go.Figure, x: Any, low: Any, high: Any, colour: str, level: int, noun: str) -> None:
+    """Shade the range that holds `level` percent of prices. A narrower one is darker, in the legend too."""
+    name, fill = f"{level}% {noun}", translucent(colour, _OPACITY[level])
     edge = {"x": x, "mode": "lines", "line_width": 0, "legendgroup": name, "yhoverformat": ",.2f"}
     figure.add_scatter(y=low, name=f"{name}, low", showlegend=False, **edge)
-    figure.add_scatter(y=high, name=name, fill="tonexty", fillcolor=translucent(colour, 0.18), **edge)
+    figure.add_scatter(y=high, name=name, fill="tonexty", fillcolor=fill, **edge)
+
+
+def frame_forecasts(figure: go.Figure, prices: pd.Series, kept: pd.DataFrame) -> str:
+    """Where spikes would flatten the chart, open it on the ordinary `prices` and all that is in `kept`."""
+    if (ends := bulk(prices)) is None:
+        return ""
+    ends = min(ends[0], kept.min(axis=None)), max(ends[1], kept.max(axis=None))
+    return frame_bulk(figure, ends, np.concatenate([np.asarray(trace.y, float) for trace in figure.data]))
 
 
 def forecast_panel(comparison: Comparison, models: Sequence[str], days: Days) -> Panel:
@@ -89,6 +110,7 @@ def forecast_panel(comparison: Comparison, models: Sequence[str], days: Days) ->
         f"{amount(sizes[best].max())}, for {comparison.step.format(rows['time'][sizes[best].idxmax()])}."
     )
     finish(figure, y=with_unit("Price", comparison.unit)).update_layout(hovermode="x unified")
+    sentence += frame_forecasts(figure, comparison.series["actual"], rows[[best]])
     return Panel(title, sentence + comparison.series_note, figure)
 
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import level_with, listing, p_clause, p_text, percent, rounded
-from epfcore.charts.scores.forecasts import Days, band, curve, during, line_of, price_curve
+from epfcore.charts.scores.forecasts import Days, band, curve, during, frame_forecasts, line_of, price_curve
 from epfcore.charts.style import BLUE, GREEN, ORANGE, amount, finish, with_unit
 from epfcore.evaluate.intervals import BANDS
 from epfcore.evaluate.scores.breakdown import groupings
@@ -70,7 +70,7 @@ def band_panel(comparison: Comparison, model: str, days: Days) -> Panel:
     times = clock(rows.groupby(stretch)["time"].first()).strftime("%Y-%m-%d %H:%M")
     for level in sorted(BANDS, reverse=True):
         low, high = (rows[f"{model}_{key}"].astype("float32").groupby(stretch) for key in BANDS[level])
-        band(figure, times, low.min().to_numpy(), high.max().to_numpy(), line["color"], f"{level}% interval")
+        band(figure, times, low.min().to_numpy(), high.max().to_numpy(), line["color"], level, "interval")
     figure.add_traces([curve(rows, rows[model], model, line=line), price_curve(rows)])
     width = rows[f"{model}_q90"] - rows[f"{model}_q10"]
     sentence = (
@@ -79,6 +79,7 @@ def band_panel(comparison: Comparison, model: str, days: Days) -> Panel:
     )
     finish(figure, y=with_unit("Price", comparison.unit))
     figure.update_layout(hovermode="x unified", legend_traceorder="normal")
+    sentence += frame_forecasts(figure, comparison.series["actual"], rows[[f"{model}_q10", f"{model}_q90"]])
     return Panel(title, sentence + comparison.series_note, figure)
 
 

@@ -34,6 +34,17 @@ def behind_naive(comparison: Comparison) -> list[str]:
     return comparison.ranked[comparison.ranked.index(NAIVE) + 1 :]
 
 
+def naive_warning(comparison: Comparison, model: str) -> str:
+    """For wherever a model's forecast is shown without the leaderboard; empty if it beat the yardstick."""
+    if model not in behind_naive(comparison):
+        return ""
+    errors = comparison.board["MAE"]
+    return (
+        f"In the test, {model} did not beat naive, which repeats a known price: it missed by "
+        f"{amount(errors[model], comparison.unit)} on average, against {amount(errors[NAIVE])}."
+    )
+
+
 def _lead(comparison: Comparison, rival: str) -> str:
     """How far the best model is ahead of `rival`, and whether that is more than luck."""
     best, errors, tested = comparison.ranked[0], comparison.board["MAE"], losses(comparison)

@@ -9,6 +9,7 @@ import pytest
 from epfcore.charts.market.components import components_panel, shares_panel
 from epfcore.charts.market.explore import decomposition_panels
 from epfcore.charts.market.patterns import bands_panel, heat_panel, history_panel
+from epfcore.charts.market.spectra import spectrum_panel
 from epfcore.decompose import Mstl
 from epfcore.decompose.periods import roughly
 from epfcore.decompose.series import Decomposition, Series, decompose
@@ -104,3 +105,8 @@ def test_a_span_without_spikes_has_no_empty_row_for_them():
     found = components(SPIKY)
     assert components_panel(found).figure.data[-1].name == SPIKES
     assert components_panel(found, slice(-168, None)).figure.data[-1].name == "Remainder"
+
+
+def test_a_short_series_marks_its_week_near_a_week():
+    panel = spectrum_panel(hourly((60 + DAILY + NOISE)[: 24 * 25]), (24, 168))
+    assert list(panel.figure.data[1].x) == pytest.approx([24, 168], rel=0.2)

@@ -8,6 +8,7 @@ from epfcore.charts.scores import leaderboard
 from epfcore.charts.scores.battery import battery_panels
 from epfcore.charts.scores.breakdown import breakdown_panels
 from epfcore.charts.scores.intervals import evenness_panels
+from epfcore.charts.scores.leaderboard import naive_warning
 from epfcore.evaluate.scores.battery import Battery, trade
 from epfcore.market import Step
 from tests.comparisons import planted
@@ -66,3 +67,9 @@ def test_a_profit_that_one_day_makes_is_said_to_be_so():
     comparison = planted({"naive": 2, "good": 1}, market)
     sentence = battery_panels(comparison, Battery(), trade(comparison, Battery()))[-1].sentence
     assert "20 Feb 2024 alone made 9" in sentence
+
+
+def test_only_a_model_behind_naive_is_warned_of():
+    comparison = planted({"naive": lambda rows: 2.0, "good": lambda rows: 1.0, "bad": lambda rows: 3.0})
+    assert "3.00 EUR/MWh on average, against 2.00" in naive_warning(comparison, "bad")
+    assert naive_warning(comparison, "good") == naive_warning(comparison, "naive") == ""
