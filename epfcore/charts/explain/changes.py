@@ -32,13 +32,22 @@ class Contrast:
         return f"{self.name}: {self.value}, against {self.reference}{self.beside}"
 
 
-def _calendar(model: ByDriver, now: pd.Timestamp, then: pd.Timestamp, last: pd.Timestamp) -> Contrast:
-    dates, with_clock = model.stage.dates, now.time() != then.time()
-    value, reference = dates.words(now, with_clock), dates.words(then, with_clock)
-    if last.date() != now.date():  # the effect is a mean over several days or months
-        value = f"{value} to {dates.words(last, with_clock)}"
-    elif value == reference:
-        value, reference = (f"{words} {day:%d %b}" for words, day in ((value, now), (reference, then)))
+def _calendar(model: ByDriver, now: pd.Series, then: pd.Series) -> Contrast:
+    """From the times of the intervals, and those of their references."""
+    dates, starts = model.stage.dates, (now.min(), then.min())
+    with_clock = starts[0].time() != starts[1].time()
+
+    def span(times: pd.Series) -> str:
+        """An effect may be a mean over several days or months."""
+        first, last = times.min(), times.max()
+        ends = [first] if first.date() == last.date() else [first, last]
+        return " to ".join(dates.words(end, with_clock) for end in ends)
+
+    value, reference = span(now), span(then)
+    if value == reference:
+        value, reference = (
+            f"{words} {day:%d %b}" for words, day in zip((value, reference), starts, strict=True)
+        )
     comma = "," * ("," in value)
     return Contrast(CALENDAR, value, reference, f"it is {value}{comma} and not {reference}")
 
@@ -49,7 +58,7 @@ def contrasts(
     """By player, over the intervals of `readings`."""
     now, then = over(readings, model), over(references, model)
     missing = missing_shares(model.stage.replay.market, readings.index)
-    found = {CALENDAR: _calendar(model, now[CALENDAR], then[CALENDAR], readings[CALENDAR].max())}
+    found = {CALENDAR: _calendar(model, readings[CALENDAR], references[CALENDAR])}
     for item in model.inputs[:-1]:
         name, value = item.name, reading(item, now[item.name])
         reference = reading(item, then[name]) if item.levels else amount(then[name])

@@ -9,7 +9,7 @@ from plotly.subplots import make_subplots
 
 from epfcore.charts.explain import paths
 from epfcore.charts.explain.importance import MEAN_EFFECT, explain_each
-from epfcore.charts.explain.pieces import bars, listed, wrapped
+from epfcore.charts.explain.pieces import bars, listed, width_of_columns, wrapped
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing
@@ -44,7 +44,8 @@ def _beside(title: str, table: pd.DataFrame, unit: str, heading: str) -> Panel:
     figure = listed(figure, list(table.index), with_unit(MEAN_EFFECT, unit)).update_annotations(font_size=14)
     leaders = listing(f"“{column.idxmax()}” for {name}" for name, column in table.items() if column.any())
     sentence = f"What counts most is {leaders}." if leaders else "No input moves any of them."
-    return Panel(title, sentence, figure.update_layout(margin_t=50), table.rename_axis(heading).reset_index())
+    figure, export = figure.update_layout(margin_t=50), table.rename_axis(heading).reset_index()
+    return Panel(title, sentence, figure, export, least_width=width_of_columns(len(titles)))
 
 
 def _own_past(subject: Subject, sizes: pd.Series) -> pd.Series:

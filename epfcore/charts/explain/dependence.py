@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from epfcore.charts.explain.pieces import DOTS, input_axis, reading, signed, wrapped
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
-from epfcore.charts.style import BLUE, MAGNITUDE, amount, finish, with_unit
+from epfcore.charts.style import BLUE, DOT_MAGNITUDE, MAGNITUDE, amount, finish, with_unit
 from epfcore.explain import effects
 from epfcore.explain.by_driver import ByDriver
 from epfcore.explain.sampling import calm, some
@@ -19,6 +19,16 @@ from epfcore.explain.shapley.values import explain_overall
 from epfcore.features.inputs import Input
 from epfcore.models.explainable import Explainable
 from epfcore.progress import Progress, silent
+
+
+def _ends_sentence(x: pd.Series, y: pd.Series, unit: str) -> str:
+    """By the mean, since a median would be that of the many dots at zero, such as the sun's at night."""
+    ordered, fifth = y.iloc[x.to_numpy().argsort(kind="stable")[: x.count()]], max(1, x.count() // 5)
+    low, high = ordered.head(fifth).mean(), ordered.tail(fifth).mean()
+    return (
+        f"Each dot is one forecast. On average, “{y.name}” contributes {signed(low, unit)} in the fifth of "
+        f"them furthest left, and {signed(high)} in the fifth furthest right."
+    )
 
 
 def _dots(subject: Subject, title: str, item: Input, y: pd.Series, marker: dict[str, Any]) -> Panel:
@@ -32,12 +42,8 @@ def _dots(subject: Subject, title: str, item: Input, y: pd.Series, marker: dict[
         x=x.to_numpy(), y=y.to_numpy(), mode="markers", marker=marker, yhoverformat="+,.2f", name=""
     )
     figure = finish(go.Figure(dots, {"xaxis": input_axis(item)}), y=with_unit("Shapley value", unit))
-    low, high = y[x <= x.quantile(0.2)].median(), y[x >= x.quantile(0.8)].median()
-    sentence = (
-        f"Each dot is one forecast. “{y.name}” typically contributes {signed(low, unit)} in the fifth of "
-        f"them where it is lowest, and {signed(high)} where it is highest."
-    )
-    return Panel(title, sentence, figure, pd.DataFrame({f"Value of {item.name}": x, "Shapley value": y}))
+    table = pd.DataFrame({f"Value of {item.name}": x, "Shapley value": y})
+    return Panel(title, _ends_sentence(x, y, unit), figure, table)
 
 
 def whole_driver(subject: Subject, index: int) -> list[Panel]:
@@ -55,7 +61,7 @@ def dependence(subject: Subject, index: int, other: int, progress: Progress = si
     found = explain_overall(subject.overall, progress=progress)
     item, second = subject.overall.inputs[index], subject.overall.inputs[other]
     bar = input_axis(second, 20) | {"thickness": 12}
-    marker = {"color": found.readings[second.name].to_numpy(), "colorscale": MAGNITUDE, "colorbar": bar}
+    marker = {"color": found.readings[second.name].to_numpy(), "colorscale": DOT_MAGNITUDE, "colorbar": bar}
     return _dots(
         subject, "Its share of each forecast (SHAP dependence)", item, found.by_input[item.name], marker
     )

@@ -30,6 +30,7 @@ from epfcore.market import Step
 
 _DRIVER_COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, YELLOW)
 _PRICE_COLOURS = ("#B5B5B5", GREY, "#5F5F5F")
+_TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 MOST_BARS, DOTS = 12, 300
 THOUSANDS = {"kW": "MW", "MW": "GW", "kWh": "MWh", "MWh": "GWh"}
 
@@ -85,7 +86,8 @@ def stopped(convergence: Convergence | None, samples: str = "samples") -> str:
     count, rule = f"{convergence.samples:,} {samples}", percent(convergence.threshold).replace(".0", "")
     if convergence.met:
         return f"Converged after {count}, by the {rule} rule."
-    moving = f" (the total last moved by {convergence.change:.0%})" if convergence.change >= 0.005 else ""
+    moving = f" (the last two doublings moved the total by up to {convergence.change:.0%})"
+    moving *= bool(convergence.change >= 0.005)
     return f"The budget was spent after {count}, before the {rule} rule was met{moving}."
 
 
@@ -105,7 +107,7 @@ def input_axis(item: Input, width: int = 70) -> dict[str, Any]:
     title = wrapped(f"{item.name} ({item.unit})" if item.unit else item.name, width, 4)
     ticks = list(range(len(item.levels)))[:: -(-len(item.levels) // 12) or 1]
     named = {"tickvals": ticks, "ticktext": [item.levels[tick] for tick in ticks]} if ticks else {}
-    return {"title": title} | named
+    return {"title": title, "minexponent": 6} | named
 
 
 def listed(figure: go.Figure, labels: Sequence[str], x: str, row_height: int = 30) -> go.Figure:
@@ -116,6 +118,11 @@ def listed(figure: go.Figure, labels: Sequence[str], x: str, row_height: int = 3
     figure.update_yaxes(**ticks, range=[len(labels) - 0.4, -0.6], showgrid=False, zeroline=False)
     figure.update_xaxes(showgrid=True)
     return finish(figure, x, height=110 + row_height * len(labels))
+
+
+def width_of_columns(count: int) -> int:
+    """The `least_width` of a `listed` chart with so many columns of bars."""
+    return 260 + 150 * count
 
 
 def bars(values: pd.Series, colours: Sequence[str] | str, labels: Sequence[str] | None = None) -> go.Bar:
@@ -145,7 +152,11 @@ def over_time(figure: go.Figure, times: pd.DatetimeIndex, step: Step, y: str) ->
     """Finish a chart whose x is the position in `times`, which keeps both passes of a repeated hour."""
     one_day = len(set(times.date)) == 1
     form = "%b %Y" if step.months else "%d %b" if not step.intraday else "%H:%M" if one_day else "%d %b %H:%M"
-    ticks = np.arange(0, len(times), -(-len(times) // (13 if one_day else 8)))
+    stride = -(-len(times) // (13 if one_day else 8))
+    if step.intraday:
+        round_strides = (minutes // step.minutes for minutes in _TICK_MINUTES if minutes % step.minutes == 0)
+        stride = next((each for each in round_strides if each >= stride), stride)
+    ticks = np.arange(0, len(times), stride)
     figure.update_xaxes(tickvals=ticks, ticktext=list(times[ticks].strftime(form)), zeroline=False)
     figure.update_xaxes(range=[-0.6, len(times) - 0.4])
     return finish(figure, y=y).update_layout(legend_traceorder="normal")

@@ -113,7 +113,7 @@ def _fidelity(subject: Subject, found: Surrogate) -> str:
         f"variation in the forecasts of {subject.name} (fidelity R² {found.fidelity:.2f}), and is "
         f"{amount(found.mae, subject.unit)} off on average."
     )
-    if any(path[-1].line for path in found.root.paths()):
+    if found.root.children and any(path[-1].line for path in found.root.paths()):
         sentence += " Each leaf shows its mean, from which the forecast follows straight lines."
     low = " That is low: read the rules as a rough sketch, not as how the model works."
     return sentence + low * (found.fidelity < LOW_FIDELITY)
@@ -124,8 +124,12 @@ def rule_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:
     row, lead = (cells[subject.row] for cells in model.cells)
     readings = quantities(model, model.rows[[row]])[1].iloc[lead]
     taken = found.root.follow(readings)
-    sentence = f"{_fidelity(subject, found)} The orange path is that of {subject.when}."
-    drawing = _drawing(found.root, taken, unit)
+    sentence, drawing = _fidelity(subject, found), None
+    if found.root.children:
+        sentence += f" The orange path is that of {subject.when}."
+        drawing = _drawing(found.root, taken, unit)
+    else:
+        sentence += " No split improves on a single rule, so there are no branches to draw."
     tree = Panel(
         "The model as simple rules (surrogate tree)",
         sentence,

@@ -9,7 +9,15 @@ from plotly.subplots import make_subplots
 
 from epfcore.charts.explain.convergence import sampling_panel
 from epfcore.charts.explain.importance import colours_of, gaps_panels, marked, ranked
-from epfcore.charts.explain.pieces import MOST_BARS, bars, listed, stopped, with_room, wrapped
+from epfcore.charts.explain.pieces import (
+    MOST_BARS,
+    bars,
+    listed,
+    stopped,
+    width_of_columns,
+    with_room,
+    wrapped,
+)
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
 from epfcore.charts.prose import listing, percent
@@ -21,7 +29,7 @@ from epfcore.explain.rankings import agreement, rankings
 from epfcore.explain.shapley.summaries import leading_inputs
 from epfcore.progress import Progress, silent, within
 
-_NUMBERED, _ADDITIVE = 6, 0.05
+_NUMBERED, _ADDITIVE, _PLAIN_TO_SEE = 6, 0.05, 0.2
 
 
 def _levels(subject: Subject, by_group: pd.DataFrame, by_input: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -56,6 +64,7 @@ def _side_by_side(subject: Subject, table: pd.DataFrame, noun: str) -> Panel:
         sentence,
         figure,
         table.rename_axis(noun.title()).reset_index(),
+        least_width=width_of_columns(len(titles)),
     )
 
 
@@ -132,9 +141,12 @@ def permutation_panels(subject: Subject, progress: Progress = silent) -> list[Pa
 
 
 def _strengths(subject: Subject, table: pd.DataFrame, colours: list[str] | str) -> go.Figure:
-    labels = [text(f"{h:.2f} ({amount(size, subject.unit)})") for h, size in table[["h", "size"]].to_numpy()]
-    figure = listed(go.Figure(bars(table["h"], colours, labels)), list(table.index), "Friedman's H (0 to 1)")
-    return with_room(figure, [0, max(1.3 * np.max(table["h"]), 0.2)])
+    """Bars are sizes, as the sentences are: a pair that hardly matters can have the highest H."""
+    labels = [f"{amount(size)} (H {h:.2f})" for h, size in table[["h", "size"]].to_numpy()]
+    axis = with_unit("Size of the interaction", subject.unit)
+    figure = listed(go.Figure(bars(table["size"], colours, labels)), list(table.index), axis)
+    filled = np.clip(table["h"].max() / _PLAIN_TO_SEE, 0.01, 1)  # slight interactions get short bars
+    return with_room(figure, [0, 1.15 * table["size"].max() / filled])
 
 
 def interaction_panels(subject: Subject, progress: Progress = silent) -> list[Panel]:

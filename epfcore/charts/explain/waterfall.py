@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -19,7 +21,7 @@ from epfcore.charts.explain.pieces import (
 )
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.panel import Panel
-from epfcore.charts.style import GREY, LOWERS, RAISES, SKY, amount, translucent, with_unit
+from epfcore.charts.style import GREEN, GREY, LOWERS, RAISES, SKY, VERMILION, amount, translucent, with_unit
 from epfcore.explain.shapley.summaries import importance
 from epfcore.explain.shapley.values import largest_first
 
@@ -68,8 +70,9 @@ def stacked(subject: Subject, values: pd.DataFrame, net: str, y: str) -> go.Figu
     times = [subject.step.format(time) for time in values.index]
     figure = go.Figure(layout={"barmode": "relative", "bargap": 0.15 if len(x) < 100 else 0})
     hover = {"hovertext": times, "hovertemplate": "%{hovertext}: %{y:+,.2f}"}
+    pale = (translucent(colour, 0.45) for colour in cycle((SKY, VERMILION, GREEN)))
     for name, column in values.items():
-        colour = colours.get(name, translucent(SKY, 0.45))
+        colour = colours.get(name) or next(pale)
         figure.add_bar(x=x, y=column.to_numpy(), name=wrapped(name, 40, 1), marker_color=colour, **hover)
     dots = {"color": "white", "size": 7 if len(x) < 100 else 3, "line": {"color": "#222", "width": 1.2}}
     line = {"color": "#777", "width": 1.5}

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from epfcore.charts.explain import near_zero
 from epfcore.charts.explain.pieces import bars, listed, over_time, signed, with_room
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.why import later_day
@@ -91,7 +92,7 @@ def what_if_panels(subject: Subject, changes: Sequence[Change]) -> list[Panel]:
     new = replay.what_if(subject.time, market, model.times[0], subject.part)
     asked = listing((_described(market, edit) for edit in edits), most=len(edits))
     table = pd.DataFrame({"Time": old.index, _OLD: old.to_numpy(), _NEW: new.to_numpy()})
-    sentence = f"With {asked}, {_outcome(subject, new - old, old)}"
+    sentence = f"With {asked}, {_outcome(subject, new - old, old)}{near_zero.of_horizon(subject)}"
     main = Panel(f"What if, for {subject.span}", sentence, _curves(subject, old, new), table)
     notes = [panel for edit in edits for panel in _caveats(subject, edit)]
     notes += [later_day(subject)] * (replay.day > 1)

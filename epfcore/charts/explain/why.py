@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from epfcore.charts.explain import why_by_input
+from epfcore.charts.explain import near_zero, why_by_input
 from epfcore.charts.explain.changes import contrasts, effects_table, labelled, with_the_day
 from epfcore.charts.explain.pieces import signed
 from epfcore.charts.explain.subject import Subject
@@ -83,6 +83,7 @@ def by_driver(subject: Subject, progress: Progress = silent, mean: bool = False)
         f"{opening} For {subject.span if mean else subject.when}, {subject.name} forecast "
         f"{'a mean of ' * mean}{amount(start + effects.sum())}: {told(effects, clauses)}."
     )
+    sentence += "" if mean else near_zero.of_interval(subject)
     sentence += "" if np.isnan(actual) else f" It turned out at {amount(actual)}."
     steps = folded(labelled(effects, changes), "drivers")
     figure = waterfall((name, start), steps, "Mean forecast" if mean else "This forecast", subject.unit)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from epfcore.charts.explain import near_zero
 from epfcore.charts.explain.pieces import as_table, movers, reading, signed, stopped, wrapped
 from epfcore.charts.explain.subject import Subject
 from epfcore.charts.explain.waterfall import course, folded, waterfall
@@ -22,7 +23,7 @@ def by_group(subject: Subject, progress: Progress = silent) -> Panel:
     outcome = "" if np.isnan(actual) else f" It turned out at {amount(actual)}."
     sentence = (
         f"{subject.name} forecast {amount(found.forecast, unit)}, against a typical {amount(found.base)}. "
-        f"{movers(found.by_group, unit)}{outcome}"
+        f"{movers(found.by_group, unit)}{near_zero.of_interval(subject)}{outcome}"
     )
     steps = folded(found.by_group, "drivers")
     figure = waterfall(("Typical forecast", found.base), steps, "This forecast", unit)

@@ -47,10 +47,15 @@ def _learning_curves(title: str, table: pd.DataFrame, market: Market) -> Panel:
     )
     name, one = curves[0]
     best = one.loc[one["validation"].idxmin()]
+    gain = percent(1 - best["validation"] / (one["validation"].iloc[0] or 1))
+    when = (
+        "at its first check, so further passes added nothing"
+        if best.name == one.index[0]
+        else f"after {best['epoch']:.3g} passes, with an error {gain} below that of its first check"
+    )
     sentence = (
-        f"{'The network' if name == _WHOLE else name} did best on held-back data after {best['epoch']:.3g} "
-        f"passes, with an error {percent(1 - best['validation'] / (one['validation'].iloc[0] or 1))} below "
-        "that of its first check. A validation curve that rises again marks where memorising begins."
+        f"{'The network' if name == _WHOLE else f'“{name}”'} did best on held-back data {when}. "
+        "A validation curve that rises again marks where memorising begins."
     )
     return Panel(title, sentence, figure, table)
 
@@ -145,10 +150,11 @@ def _near_zero(title: str, table: pd.DataFrame, market: Market) -> Panel:
     )
     most = table.iloc[int((after - before).abs().argmax())]
     sentence = (
-        "Prices often stick at zero, so low forecasts are moved to the price that such forecasts have met. "
+        "Low forecasts are moved to the price that such forecasts have met, since prices can stick at zero. "
         f"The largest move is from {amount(most['Before correction'])} to "
         f"{amount(most['After correction'], market.unit)}. Forecasts above {amount(before.max())} stay as "
-        "they are."
+        f"they are, and those below {amount(before.min())} all move by "
+        f"{amount(abs(after - before)[before.idxmin()])}."
     )
     return Panel(title, sentence, figure, table[[before.name, after.name]])
 

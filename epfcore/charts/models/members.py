@@ -44,7 +44,8 @@ def _score_panel(comparison: Comparison, aim: str, group: list[Part]) -> Panel:
     best = min((part for part in below if part.member), key=lambda part: part.mae, default=below[0])
     gain = 1 - ratio(top.mae, best.mae)
     sentence = (
-        f"The best single member is {_short(best)}, missing by {amount(best.mae, comparison.unit)}. "
+        f"The best single member is {_short(best)}, missing by {amount(best.mae, comparison.unit)}"
+        f"{f' (MASE {amount(best.mase)})' * scaled}. "
         f"The combination, in dark blue, errs {percent(abs(gain))} {'less' if gain >= 0 else 'more'}."
     )
     table = pd.DataFrame(

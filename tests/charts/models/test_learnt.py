@@ -22,6 +22,11 @@ CURVE = {"Interval": ["00:00", "01:00"], "Correction": [1.0, -5.0], "Before corr
             "after 2 passes, with an error 25% below",
         ),
         (
+            "Learning curves",
+            {"epoch": [1, 2], "training": [4, 2], "validation": [4, 5]},
+            "at its first check, so further passes added nothing",
+        ),
+        (
             "Latest weights",
             {"Member": ["Ridge", "GRU"], "Weight": [0.3, 0.7]},
             "“GRU” most, with a weight of 70%",
@@ -45,7 +50,8 @@ CURVE = {"Interval": ["00:00", "01:00"], "Correction": [1.0, -5.0], "Before corr
         (
             "Correction near zero",
             {"Before correction": [-20.0, 0, 10, 40], "After correction": [-4.0, 0, 6, 40]},
-            "from -20.00 to -4.00 EUR/MWh. Forecasts above 40.00 stay",
+            "from -20.00 to -4.00 EUR/MWh. Forecasts above 40.00 stay as they are, "
+            "and those below -20.00 all move by 16.00",
         ),
     ],
 )
