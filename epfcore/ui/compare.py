@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from epfcore.charts.panel import Panel
-from epfcore.charts.prose import decimals
 from epfcore.charts.scores import intervals, leaderboard
 from epfcore.charts.scores.battery import battery_panels
 from epfcore.charts.scores.breakdown import breakdown_panels
@@ -25,29 +23,16 @@ from epfcore.runs.scores import comparison_of
 from epfcore.runs.workspace import Entry
 from epfcore.ui.risk import risk_record_view
 from epfcore.ui.scope import pick_day_ahead, pick_models, pick_one, pick_span, pick_view
-from epfcore.ui.show import heading, plain, show
+from epfcore.ui.show import heading, plain, show, show_table
 from epfcore.ui.train.run_details import batch_result
-
-
-def _explained_table(panel: Panel, meanings: Mapping[str, str]) -> None:
-    """A table whose headings say what they mean when pointed at."""
-    assert panel.table is not None
-    columns = {}
-    for name, column in panel.table.items():
-        meaning = meanings.get(name.split(": ")[-1])
-        if column.dtype == float:
-            columns[name] = st.column_config.NumberColumn(help=meaning, format=f"%,.{decimals(column)}f")
-        else:
-            columns[name] = st.column_config.Column(help=meaning, alignment="right" if " p" in name else None)
-    st.dataframe(panel.table, hide_index=True, column_config=columns, height="content")
 
 
 def _leaderboard(run: Run, comparison: Comparison) -> None:
     heading(board := leaderboard.leaderboard_panel(comparison))
-    _explained_table(board, leaderboard.MEANINGS)
+    show_table(board, leaderboard.MEANINGS)
     with st.expander("Percentage errors and other measures"):
         st.markdown(plain((others := leaderboard.other_measures_panel(comparison)).sentence))
-        _explained_table(others, leaderboard.MEANINGS)
+        show_table(others, leaderboard.MEANINGS)
     with st.container(horizontal=True):
         for name, table in {"metrics": run.marked_metrics, "forecasts": run.forecasts}.items():
             file = f"{name}{'-as-published' * comparison.as_published}.csv"
@@ -79,7 +64,7 @@ def _significance(run: Run, comparison: Comparison) -> None:
 def _intervals(run: Run, comparison: Comparison) -> None:
     model = pick_one(comparison)
     heading(coverage := intervals.coverage_panel(comparison, model))
-    _explained_table(coverage, intervals.MEANINGS)
+    show_table(coverage, intervals.MEANINGS)
     series, days = pick_span(comparison)
     show(intervals.band_panel(series, model, days), *intervals.evenness_panels(comparison, model))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -36,8 +36,28 @@ def heading(panel: Panel) -> None:
 def _scrolling(panel: Panel, key: str) -> Any:
     name = f"wide_{digest(key, panel.title, panel.sentence)}"
     box = f".st-key-{name}"
-    st.html(f"<style>{box} {{ overflow-x: auto }} {box} > * {{ min-width: {panel.least_width}px }}</style>")
+    hint = f'{box}::before {{ content: "Scroll sideways for the rest."; font-size: 0.875rem; opacity: 0.6 }}'
+    st.html(
+        f"<style>{box} {{ overflow-x: auto; container-type: inline-size }} "
+        f"{box} > * {{ min-width: {panel.least_width}px }} "
+        f"@container (max-width: {panel.least_width - 1}px) {{ {hint} }}</style>"
+    )
     return st.container(key=name)
+
+
+def show_table(panel: Panel, meanings: Mapping[str, str] | None = None) -> None:
+    """Each column has one count of decimals. A heading with a meaning says it when pointed at."""
+    from epfcore.charts.prose import decimals, rounded
+
+    assert panel.table is not None
+    table, columns = rounded(panel.table), {}
+    for name, column in table.items():
+        meaning = (meanings or {}).get(str(name).split(": ")[-1])
+        if column.dtype.kind == "f":
+            columns[name] = st.column_config.NumberColumn(help=meaning, format=f"%,.{decimals(column)}f")
+        elif meaning:
+            columns[name] = st.column_config.Column(help=meaning, alignment="right" if " p" in name else None)
+    st.dataframe(table, hide_index=True, column_config=columns, height="content" if meanings else "auto")
 
 
 def show(*panels: Panel, key: str = "") -> None:
@@ -49,7 +69,7 @@ def show(*panels: Panel, key: str = "") -> None:
             place = _scrolling(panel, f"{key}_{number}") if panel.least_width else st
             place.plotly_chart(panel.figure, config={"displaylogo": False}, key=name)
         elif panel.table is not None:
-            st.dataframe(panel.table, hide_index=True)
+            show_table(panel)
 
 
 @contextmanager

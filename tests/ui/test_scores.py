@@ -118,3 +118,15 @@ def test_the_report_is_made_on_request_and_withdrawn_when_the_choice_changes(run
     assert "Summary" in titles(sound(app.button[0].click().run()))
     assert len(app.get("download_button")) == 2
     assert not app.checkbox[1].check().run().get("download_button")
+
+
+def test_a_column_of_numbers_has_one_count_of_decimals():
+    def page():
+        import pandas as pd
+
+        from epfcore.charts.panel import Panel
+        from epfcore.ui.show import show
+
+        show(Panel("Title", "Sentence", table=pd.DataFrame({"Held": [84.0, 85.714286]})))
+
+    assert '"%,.2f"' in sound(AppTest.from_function(page).run()).dataframe[0].proto.columns

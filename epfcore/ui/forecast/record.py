@@ -29,7 +29,8 @@ def record_view(run: Run, model: str, market: Market) -> None:
     figure = (
         None if live.rows.empty else live_figure(live.errors, market.unit, model_colours(run.models)[model])
     )
-    show(Panel("The record: live error beside the backtest's", live.sentence(), figure))
+    next_step = " Add the prices at the top of this page once they are out." * live.rows.empty
+    show(Panel("The record: live error beside the backtest's", live.sentence() + next_step, figure))
     warn(list(filter(None, [live.warning()])))
     st.download_button(
         "Download the record",

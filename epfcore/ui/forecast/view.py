@@ -9,6 +9,8 @@ from pathlib import Path
 import streamlit as st
 
 from epfcore.charts.forecast.fan import fan_panel
+from epfcore.charts.panel import Panel
+from epfcore.charts.scores.leaderboard import naive_warning
 from epfcore.charts.style import model_colours
 from epfcore.desk.issuing import issue_forecast
 from epfcore.evaluate.next_forecast import missing_drivers
@@ -18,6 +20,7 @@ from epfcore.runs.forecast.latest import forget_latest, keep_forecast, latest_ma
 from epfcore.runs.forecast.making import Choices, Forecast, next_forecast, vet
 from epfcore.runs.results import csv_text, joined
 from epfcore.runs.run import Run
+from epfcore.runs.scores import comparison_of
 from epfcore.runs.storage.files import DamagedError, file_name
 from epfcore.runs.storage.tables import values_digest
 from epfcore.ui.checks import warn
@@ -90,6 +93,15 @@ def forecast_or_ask(run: Run, model: str, market: Market, choices: Choices) -> F
     return None
 
 
+def _changes(sentences: list[str]) -> None:
+    """The first day's, with the later days' a click away."""
+    if sentences:
+        show(Panel("What has changed", sentences[0]))
+    if later := sentences[1:]:
+        with st.expander("What has changed further ahead"):
+            st.markdown("\n".join(f"- {plain(sentence)}" for sentence in later))
+
+
 def forecast_view(run: Run, model: str, market: Market, forecast: Forecast) -> None:
     """Blocks, the fan chart, odds, the numbers, and why."""
     from epfcore.charts.models.learnt import table_panels
@@ -99,13 +111,11 @@ def forecast_view(run: Run, model: str, market: Market, forecast: Forecast) -> N
     issue, unrecorded = issue_forecast(run, model, market, forecast)
     table, step = joined({model: issue.table(market)}, with_origin=False), market.step
     keep_forecast(run, table, forecast.notes)
-    warn([*forecast.warnings, *unrecorded])
+    warn([*forecast.warnings, *unrecorded, *filter(None, [naive_warning(comparison_of(run), model)])])
     risk_view(run, model, market, forecast, fan_panel(market, table, model, model_colours(run.models)[model]))
     if forecast.limits:
         st.info(plain(forecast.limits))
-    if issue.changes:
-        st.markdown("#### What has changed", anchors=False)
-        st.markdown("\n".join(f"- {plain(change.sentence)}" for change in issue.changes))
+    _changes([change.sentence for change in issue.changes])
     times = table["time"]
     name = file_name(f"forecast {model} {times.iloc[0]:%Y-%m-%d}.csv")
     st.download_button(
