@@ -81,11 +81,11 @@ class _Subject:
     def scores(self) -> list[Panel]:
         return [
             leaderboard.leaderboard_panel(self.comparison),
-            leaderboard.other_measures_panel(self.comparison),
             *leaderboard.late_panels(self.comparison, self.run.with_late),
             *day_panels(self.comparison),
             forecasts.forecast_panel(self.comparison, self.shown, self.days),
             forecasts.scatter_panel(self.comparison, self.model),
+            leaderboard.other_measures_panel(self.comparison),
         ]
 
     def significance(self) -> list[Panel]:

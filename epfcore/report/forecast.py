@@ -8,7 +8,7 @@ import pandas as pd
 
 from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import listing, rounded
+from epfcore.charts.prose import listing
 from epfcore.charts.style import model_colours
 from epfcore.evaluate.next_forecast import missing_drivers
 from epfcore.evaluate.scores.metrics import NAIVE, model_names
@@ -59,7 +59,8 @@ def forecast_panels(run: Run, model: str) -> list[Panel]:
         model = next(name for name in comparison_of(run).ranked if name in held)
     fan = fan_panel(market, table, model, model_colours(run.models)[model])
     fan = replace(fan, table=None, sentence=" ".join([fan.sentence, *notes]))
-    numbers = rounded(pd.DataFrame({name: table[model + end] for end, name in _COLUMNS.items()}))
+    numbers = pd.DataFrame({name: table[model + end] for end, name in _COLUMNS.items()})
+    numbers = numbers.round(2 if numbers.abs().max(axis=None) >= 1 else 4)
     numbers.insert(0, "Time", table["time"].map(market.step.format))
     sentence = (
         f"Under each percentage, the price{f' in {market.unit}' * bool(market.unit)} that has that chance "

@@ -95,9 +95,11 @@ def test_in_a_browser_it_draws_offline_and_hostile_names_stay_text(archive, tmp_
         tab.context.set_offline(True)
         tab.on("pageerror", lambda error: faults.append(error))
         tab.on("request", lambda request: requests.append(request.url))
+        tab.set_viewport_size({"width": 800, "height": 720})
         tab.goto(f"file://{address}")
         tab.wait_for_selector("body.drawn")
         assert (faults, requests) == ([], [f"file://{address}"])
+        assert tab.evaluate("document.documentElement.scrollWidth") == 800
         assert tab.title().startswith(RUN)
         assert tab.locator("h1").inner_text() == RUN
         assert tab.locator("img, i, u, b, svg a").count() == 0
