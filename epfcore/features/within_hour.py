@@ -42,15 +42,24 @@ def _slopes(hours: np.ndarray, per_hour: int) -> np.ndarray:
     return np.gradient(hours, axis=-1)[..., None] * places
 
 
+def _without_spikes(values: np.ndarray, prices: np.ndarray) -> np.ndarray:
+    """Each origin's `values`, no further from the middle 90% of its `prices` than that span is wide."""
+    low, high = np.quantile(prices, [0.05, 0.95], axis=1, keepdims=True)
+    return np.clip(values, 2 * low - high, 2 * high - low)
+
+
 def expected_shape(source: Source, history: History, coming: np.ndarray) -> np.ndarray:
     """Each interval's gap to its hour's mean, given a guess at tomorrow's means as (origins, 24).
 
     A gap is what is usual at that time of day, plus a multiple of the slope between the hours around it.
-    Both are fitted for the least absolute error, by reweighting.
+    Both are fitted for the least absolute error, by reweighting. Spikes are capped first: one would tilt its
+    hour so steeply that tomorrow's began far below any price.
     """
     count, width = len(history), history.width
     days = max(1, min(DAYS, source.reach // width))
-    prices = source.recent(history, days * width).reshape(count, days, 24, -1)
+    recent = source.recent(history, days * width)
+    prices = _without_spikes(recent, recent).reshape(count, days, 24, -1)
+    coming = _without_spikes(coming, recent)
     hours = prices.mean(axis=3)
     gaps, slopes = prices - hours[..., None], _slopes(hours, width // 24)
     fading = 0.5 ** (np.arange(days)[::-1, None, None] / HALF_LIFE)

@@ -14,7 +14,7 @@ from epfcore.features.reduction import region_of
 from epfcore.features.selection import fuels_among, usable_drivers
 from epfcore.features.sources import Price
 from epfcore.features.within_hour import expected_shape, hour_means
-from epfcore.market import Horizon, Timeline
+from epfcore.market import Horizon, Step, Timeline
 from epfcore.models.catalogue import find
 from epfcore.reading import with_neighbours
 from tests.markets import QUARTER_HOURLY, toy_market
@@ -99,6 +99,15 @@ def test_the_shape_within_the_hour_is_a_saw_and_a_slope():
     prices = (hours[..., None] + gaps).ravel()
     now = last_view(replace(market, frame=market.frame.assign(price=prices)))
     np.testing.assert_allclose(expected_shape(Price.of(now), now, hours[-1:])[0], gaps[-1].ravel(), atol=1e-6)
+
+
+def test_one_spike_leaves_the_next_days_hours_nearly_flat():
+    market = toy_market(Step(5), 288 * 9, "2024-04-01", zone=None)
+    prices = 80 + np.random.default_rng(0).normal(0, 5, (9, 24, 12))
+    prices[-2, 17, 9:] = 14_000
+    now = last_view(replace(market, frame=market.frame.assign(price=prices.ravel())))
+    coming = prices[1:-1].mean(axis=(0, 2))[None]
+    assert np.abs(expected_shape(Price.of(now), now, coming)).max() < 15
 
 
 @pytest.mark.parametrize("model", ["ridge", "lightgbm"])
