@@ -44,7 +44,9 @@ def learn_bend(forecasts: np.ndarray, prices: np.ndarray, weights: np.ndarray) -
 
     A `weight` of 1 is one fresh hour. Where the hours are few, the bend is held near straight.
     """
-    usual_error = np.average(np.abs(prices - forecasts), weights=weights)
+    misses = np.abs(prices - forecasts)
+    median_miss = np.quantile(misses, 0.5, weights=weights, method="inverted_cdf")
+    usual_error = min(np.average(misses, weights=weights), 2 * median_miss)  # spikes swell the mean
     near = forecasts < _KNOTS[-1] * usual_error
     if not usual_error or not near.any():
         return STRAIGHT

@@ -33,6 +33,12 @@ def test_sound_forecasts_stay_where_they_are():
     assert learn_bend(*met(1))(levels) == pytest.approx(levels, abs=1)
 
 
+def test_spikes_do_not_carry_the_correction_far_from_zero():
+    forecasts, prices, weights = met(2)
+    prices[::100] = 15_000
+    assert learn_bend(forecasts, prices, weights).before.max() < 60  # ten median misses of 5.5
+
+
 def test_a_few_hours_move_little():
     bend = learn_bend(np.array([-8.0, 50, 60]), np.array([0.0, 58, 52]), np.ones(3))
     assert bend(np.array([-8.0])) == pytest.approx([-8], abs=2)
