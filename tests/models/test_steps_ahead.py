@@ -18,7 +18,7 @@ from epfcore.models.recipe import Recipe
 from epfcore.models.scaling import Scaling
 from epfcore.progress import silent
 from epfcore.runs.audit import COLUMNS, gains, verdicts
-from tests.markets import MONTHLY, toy_market
+from tests.markets import LOAD_EFFECT, MONTHLY, toy_market
 
 
 def priced(market, price):
@@ -79,6 +79,17 @@ def test_as_published_wt_tdlstm_still_denoises_each_window_apart():
     assert list(inputs) == list(others)
     for item, block in inputs.items():
         np.testing.assert_array_equal(block, others[item])
+
+
+def test_a_record_load_does_not_make_a_networks_forecast_run_away():
+    market, plan = toy_market(MONTHLY, 120, "2010-01-01"), Plan(horizon="1", test_from="2019-12-01")
+    frame, jump = market.frame.copy(), np.ptp(market.frame["load_forecast"])
+    frame.loc[frame.index[-1], "load_forecast"] += jump
+    usual, record = (
+        backtest(each, Recipe(name="x", learners=("nimble-mlp",)), plan).forecasts["forecast"].iloc[-1]
+        for each in (market, replace(market, frame=frame))
+    )
+    assert record - usual == pytest.approx(LOAD_EFFECT * jump, rel=0.25)
 
 
 def test_the_thesis_variants_feed_every_band_to_one_network():

@@ -69,13 +69,15 @@ class MlpEstimator:
     network: Network
     latest: Network | None = None
     """Where training goes on from, if `network` is an average over refits."""
+    seen: tuple[np.ndarray, np.ndarray] | None = None
+    """Each column's lowest and highest value in training, if inputs are held to those."""
 
     @property
     def shown(self) -> Tables:
         return {"Learning curves": self.network.curve}
 
     def predict(self, rows: np.ndarray) -> np.ndarray:
-        return self.network((rows,))
+        return self.network((rows if self.seen is None else np.clip(rows, *self.seen),))
 
 
 class CurveMlp(Tabular):
@@ -123,7 +125,8 @@ class IntervalMlp(CurveMlp):
 
     def train(self, rows: Rows, previous: MlpEstimator | None) -> MlpEstimator:
         if not self.refined:
-            return super().train(rows, previous)
+            # Beyond its training rows a network runs on in a straight line, which sinh makes exponential.
+            return replace(super().train(rows, previous), seen=(rows.x.min(axis=0), rows.x.max(axis=0)))
         chance, seed = (
             self._chance(rows) * rows.size**_SIZE_POWER,
             self.seed + rows.sample.now + self.level_days,
