@@ -36,7 +36,7 @@ def amount(value: float, unit: str = "") -> str:
     """A number with sensible digits, and its unit, for a sentence."""
     size = abs(value)
     digits = 0 if size >= 1000 or size == 0 else 1 if size >= 100 else 2 if size >= 0.1 else 3
-    return f"{value:,.{digits}f} {unit}".strip()
+    return f"{value:z,.{digits}f} {unit}".strip()
 
 
 def model_colours(models: Iterable[str]) -> dict[str, str]:

@@ -61,7 +61,14 @@ class Horizon:
     def describe(self, step: Step) -> str:
         if self.days > 1:
             return f"1 to {self.days} days ahead"
-        return "day-ahead" if self.steps is None else f"{step.span(self.steps)} ahead"
+        if self.steps is None:
+            return "day-ahead"
+        if self.steps == 1:
+            return f"{step.span()} ahead"
+        count, unit = step.span().split()
+        far = f"{self.steps * step.months} months" if unit.startswith("month") else step.span(self.steps)
+        same_unit = far.rstrip("s").endswith(unit.rstrip("s"))
+        return f"{count if same_unit else step.span()} to {far} ahead"
 
     def __str__(self) -> str:
         if self.days > 1:

@@ -80,6 +80,8 @@ def _verdict(row: Any) -> str:
         return f"{abs(value) / max(row.mae_without_decomposition, 1e-9):.1%}"
 
     live = f"live it {'cuts' if row.live_gain > 0 else 'raises'} the error by {gain(row.live_gain)}"
+    if gain(row.live_gain) == "0.0%":
+        live = "live it leaves the error as it is"
     if row.apparent_gain <= 0:
         return f"{row.model}: as published, its decomposition shows no gain to explain; {live}."
     if row.apparent_gain < _CHANCE * row.mae_without_decomposition:

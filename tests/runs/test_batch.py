@@ -176,6 +176,7 @@ def test_the_audit_finds_that_a_decomposition_of_a_random_walk_gains_only_by_loo
     ("live", "published", "verdict"),
     [
         (9, 6, "by 40.0%; live it cuts the error by 10.0%. 75% of the apparent gain was look-ahead"),
+        (10.001, 6, "live it leaves the error as it is. All of the apparent gain"),
         (11, 6, "live it raises the error by 10.0%. All of the apparent gain"),
         (5, 6, "None of the apparent gain"),
         (11, 12, "shows no gain to explain; live it raises"),

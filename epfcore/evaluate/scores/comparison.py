@@ -82,18 +82,7 @@ class Comparison:
     @property
     def reach(self) -> str:
         """How far ahead the scored forecasts were made: "day-ahead", "1 to 12 months ahead"."""
-        if self.day:
-            return f"{self.span(self.day)} ahead"
-        if self.overlap == 1 or self.horizon.day_ahead:
-            return self.horizon.describe(self.step)
-        count, unit = self.step.span().split()
-        far = (
-            f"{self.overlap * self.step.months} months"
-            if unit.startswith("month")
-            else self.step.span(self.overlap)
-        )
-        alike = far.rstrip("s").endswith(unit.rstrip("s"))
-        return f"{count if alike else self.step.span()} to {far} ahead"
+        return f"{self.span(self.day)} ahead" if self.day else self.horizon.describe(self.step)
 
     @property
     def pooled_note(self) -> str:
