@@ -9,14 +9,14 @@ from dataclasses import fields, replace
 from epfcore.cli.data import read_options
 from epfcore.cli.results import check_ending, write_report
 from epfcore.cli.say import progress_line, say
-from epfcore.desk.bulletin import Bulletin
+from epfcore.desk.bulletin import Bulletin, risk_in_words
 from epfcore.desk.issuing import Edition, issue_forecasts
 from epfcore.desk.live import Record
 from epfcore.desk.morning import Update, refreshed, stale_note
 from epfcore.errors import SpotlensError
 from epfcore.market import Market
 from epfcore.runs.forecast.carrying import MissingDriversError
-from epfcore.runs.forecast.latest import keep_forecast, keep_latest, latest_market
+from epfcore.runs.forecast.latest import Said, keep_forecast, keep_latest, latest_market
 from epfcore.runs.forecast.making import Choices
 from epfcore.runs.forecast.risk import Asked, asked_table
 from epfcore.runs.results import csv_text
@@ -99,7 +99,8 @@ def forecast(arguments: Namespace) -> None:
         brief.write_brief(bulletin, arguments.brief)
         say(f"The morning note is in {arguments.brief}.")
     if arguments.report:
-        keep_forecast(edition.run, edition.table, edition.notes)
+        risk = {model: risk_in_words(edition.market, bulletin.risk(model)) for model in edition.issues}
+        keep_forecast(edition.run, edition.table, Said(notes=edition.notes, risk=risk))
         write_report(edition.run, arguments.report)
 
 

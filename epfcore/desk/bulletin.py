@@ -10,14 +10,19 @@ from typing import Any
 
 import pandas as pd
 
-from epfcore.charts.forecast.risk import odds_sentence
+from epfcore.charts.forecast.risk import blocks_panel, odds_sentence
+from epfcore.charts.scores.leaderboard import naive_warning
 from epfcore.desk.issuing import Edition
 from epfcore.desk.live import Live, Record
 from epfcore.desk.reasons import Why, reasons_for
 from epfcore.errors import SpotlensError
+from epfcore.evaluate.scores.comparison import Comparison
+from epfcore.market import Market
 from epfcore.progress import Progress, silent
+from epfcore.runs.forecast.latest import Passage
 from epfcore.runs.forecast.risk import Asked, Risk, risk_of
 from epfcore.runs.run import Run
+from epfcore.runs.scores import comparison_of
 
 FORMAT = 1
 
@@ -26,6 +31,16 @@ def best_model(run: Run, among: Sequence[str]) -> str:
     """The one with the lowest error in the backtest; naive only if there is no other."""
     errors = run.forecasts[list(among)].sub(run.forecasts["actual"], axis=0).abs().mean()
     return min(among, key=lambda model: (model == "naive", errors[model]))
+
+
+def risk_in_words(market: Market, risk: Risk) -> list[Passage]:
+    """The blocks, where there are any, and the odds, in a form that can be kept with a forecast."""
+    odds = Passage(title="Odds", sentence=odds_sentence(market, risk.found, risk.above))
+    if risk.peak is None:
+        return [odds]
+    blocks = blocks_panel(market, risk.found, risk.peak)
+    assert blocks.table is not None
+    return [Passage(title=blocks.title, sentence=blocks.sentence, rows=blocks.table.to_dict("records")), odds]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +58,10 @@ class Bulletin:
     @cached_property
     def record(self) -> Record:
         return Record.of(self.edition.run, self.edition.market)
+
+    @cached_property
+    def _comparison(self) -> Comparison:
+        return comparison_of(self.edition.run)
 
     @cached_property
     def live(self) -> dict[str, Live]:
@@ -69,7 +88,8 @@ class Bulletin:
         found = [*self.edition.news, *self.record.warnings]
         for model in models or self.edition.issues:
             parted = None if model == "naive" != self.model else self.live[model].warning()
-            found += [*self.edition.forecasts[model].warnings, *filter(None, [parted])]
+            behind = naive_warning(self._comparison, model)
+            found += [*self.edition.forecasts[model].warnings, *filter(None, [parted, behind])]
         return list(dict.fromkeys([*found, *self._unexplained]))
 
     def _forecast(self, model: str) -> dict[str, Any]:

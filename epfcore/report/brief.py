@@ -8,14 +8,12 @@ import pandas as pd
 
 from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.forecast.risk import blocks_panel
-from epfcore.charts.scores.leaderboard import naive_warning
 from epfcore.charts.style import model_colours
 from epfcore.desk import clock
 from epfcore.desk.bulletin import Bulletin
 from epfcore.errors import SpotlensError
 from epfcore.market import Step
 from epfcore.report.page import render
-from epfcore.runs.scores import comparison_of
 from epfcore.runs.storage.files import write_file
 
 _MOST_ROWS, _MOST_WARNINGS, _MOST_DAYS, _MOST_EFFECTS = 26, 8, 3, 6
@@ -60,8 +58,7 @@ def brief_bytes(bulletin: Bulletin) -> bytes:
     numbers, row = _numbers(issue.table(market), market.step, edition.run.plan.horizon_for(market).day_ahead)
     half, reasons = -(-len(numbers) // 2), bulletin.reasons(model)
     changes = sorted(issue.changes, key=lambda change: -abs(change.after - change.before))[:_MOST_DAYS]
-    behind = naive_warning(comparison_of(edition.run), model)
-    warnings, risk = [*bulletin.warnings(model), *filter(None, [behind])], bulletin.risk(model)
+    warnings, risk = bulletin.warnings(model), bulletin.risk(model)
     return render(
         "brief.html",
         [fan],

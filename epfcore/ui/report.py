@@ -9,7 +9,7 @@ from epfcore.report.content import GROUPS, Report, compose
 from epfcore.report.export import slug, zip_bytes
 from epfcore.report.page import html_bytes
 from epfcore.runs import Run
-from epfcore.runs.forecast.latest import last_forecast, last_notes
+from epfcore.runs.forecast.latest import last_forecast, last_said
 from epfcore.ui.show import plain, refusals, working
 
 
@@ -55,7 +55,7 @@ def report_view(run: Run, model: str) -> None:
         sections = _sections(run)
     forecast = last_forecast(run)
     numbers = None if forecast is None else forecast.to_numpy().tolist()
-    key = (run.key, run.name, model, sections, numbers, last_notes(run))
+    key = (run.key, run.name, model, sections, numbers, last_said(run))
     if st.session_state.get("report", [None])[0] != key:
         slot = st.empty()
         with slot.container():

@@ -11,7 +11,7 @@ from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.market import Market
 from epfcore.runs import Run
 from epfcore.runs.forecast.making import Forecast
-from epfcore.runs.forecast.risk import Asked, asked_table, risk_of, tested_risk
+from epfcore.runs.forecast.risk import Asked, Risk, asked_table, risk_of, tested_risk
 from epfcore.runs.results import csv_text
 from epfcore.ui.scope import pick_one
 from epfcore.ui.show import heading, plain, refusals, show, working
@@ -37,9 +37,9 @@ def _ask(run: Run, market: Market) -> Asked:
     )
 
 
-def risk_view(run: Run, model: str, market: Market, forecast: Forecast, fan: Panel) -> None:
-    """Blocks lead, then comes the `fan` chart, and then the odds."""
-    blocks = st.container()
+def risk_view(run: Run, model: str, market: Market, forecast: Forecast, fan: Panel) -> Risk | None:
+    """Blocks lead, then comes the `fan` chart, and then the odds. None if what was asked is refused."""
+    risk, blocks = None, st.container()
     show(fan)
     odds = st.container()
     peak = " or the peak" * (run.plan.wanted(market).peak is not None)
@@ -61,6 +61,7 @@ def risk_view(run: Run, model: str, market: Market, forecast: Forecast, fan: Pan
             help="Possible courses of the price, whose errors move together as past ones did.",
             on_click="ignore",
         )
+    return risk
 
 
 def risk_record_view(run: Run, comparison: Comparison) -> None:

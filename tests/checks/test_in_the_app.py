@@ -1,5 +1,6 @@
 """What the pages and the report say of doubted, entered and changed data."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,6 +36,9 @@ def test_a_doubted_driver_is_named_on_each_page_and_can_be_insisted_on_or_replac
     copied = "Load forecast was copied from earlier values for 24 hours"
     assert copied in page.text and "far too large" not in page.text and "stale feed" not in page.text
     assert copied in forecast_panels(run, "ridge")[0].sentence
+    blocks, odds = forecast_panels(run, "ridge")[1:3]
+    assert list(blocks.table)[:2] == ["Day", "Base"] and "Base for" in blocks.sentence
+    assert re.search(r"negative price at some time on \w+ is (under )?\d+%", odds.sentence)[0] in page.text
     page.set("selectbox", "Cap", "set")
     page.set("number_input", "Cap price", 70)
     assert last_forecast(run)["ridge_q95"].max() == 70 and "a cap of 70, which you set" in page.text

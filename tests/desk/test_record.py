@@ -118,3 +118,13 @@ def test_a_day_that_is_forecast_on_two_mornings_has_both_on_the_record_and_the_c
         run.metrics_by_day.query("model == 'ridge'")["MAE"].iloc[0], abs=1e-3
     )
     assert "These are for Thursday 07 March" in Path("note.html").read_text(encoding="utf-8")
+
+
+def test_a_model_that_lost_to_naive_says_so_with_each_forecast(workspace, spotlens):
+    market = cut(WHOLE, "2024-03-06")
+    same_each_day = market.price * 0 + market.index.hour.to_numpy() * 7 % 24
+    market = replace(market, frame=market.frame.assign(price=same_each_day))
+    run = epfcore.backtest(market, "lightgbm", test_from="2024-02-28")
+    said = spotlens("forecast", run.folder, "--json")
+    warned = {found["model"]: " ".join(found["warnings"]) for found in json.loads(said.out)["forecasts"]}
+    assert "lightgbm did not beat naive" in warned["lightgbm"] and "lightgbm did not beat naive" in said.err

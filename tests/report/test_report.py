@@ -18,7 +18,7 @@ from epfcore.report import SECTIONS, content, page, write_report
 from epfcore.report.content import compose
 from epfcore.runs import Workspace
 from epfcore.runs.archive import import_zip
-from epfcore.runs.forecast.latest import forecast_table
+from epfcore.runs.forecast.making import Choices, next_forecast
 from tests.markets import MONTHLY, toy_market
 from tests.report.hostile import LOAD, MARKET, MODEL, RUN, SOURCE, UNIT, WIND, recipe, trained
 
@@ -54,8 +54,8 @@ def test_the_summary_gives_the_runs_own_figures(run, archive):
     assert LOAD in summary["Main drivers"]
     assert WIND in summary["Main drivers"]
     assert "covers only 10 days" in summary["Caveats"]
-    tomorrow = forecast_table(run, [MODEL], run.market)[0]
-    assert f"expects {tomorrow[MODEL].mean():.2f}" in summary["Next"]
+    tomorrow = next_forecast(run, MODEL, run.market, Choices()).table
+    assert f"expects {tomorrow['forecast'].mean():.2f}" in summary["Next"]
 
 
 def test_hostile_names_stay_text_in_the_csv_files(archive):

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+from pydantic import BaseModel, Field
 
 from epfcore.errors import SpotlensError
 from epfcore.evaluate.replay import Replay
 from epfcore.market import Market
-from epfcore.progress import Progress, silent, within
-from epfcore.runs.changed import changed_note
+from epfcore.progress import Progress, silent
 from epfcore.runs.forecast.making import Choices, next_forecast, vet
 from epfcore.runs.forecast.record import keep_prices, last_issue
-from epfcore.runs.results import joined
 from epfcore.runs.run import Run
 from epfcore.runs.storage.files import DamagedError, Stored, digest, remove, write_file
 from epfcore.runs.storage.tables import market_bytes, read_market, read_table, table_bytes
@@ -40,18 +38,28 @@ def forget_latest(run: Run) -> None:
     remove(run.latest_file.parent)
 
 
-class _Said(Stored, frozen=True):
+class Passage(BaseModel, frozen=True):
+    title: str
+    sentence: str
+    rows: list[dict[str, str]] = []
+
+
+class Said(Stored, frozen=True):
+    """What was said of a forecast."""
+
     notes: list[str]
+    risk: dict[str, list[Passage]] = Field(default_factory=dict)
+    """Each model's blocks and odds."""
 
 
 def _forecast_file(run: Run) -> Path:
     return run.latest_file.with_name(f"forecast-{digest(*run.settings.results.values())}.parquet")
 
 
-def keep_forecast(run: Run, table: pd.DataFrame, notes: list[str]) -> None:
+def keep_forecast(run: Run, table: pd.DataFrame, said: Said) -> None:
     """Note the forecast last made, and what was said of it, for the report."""
     with suppress(SpotlensError):
-        _Said(notes=notes).save(_forecast_file(run).with_suffix(".json"))
+        said.save(_forecast_file(run).with_suffix(".json"))
         write_file(_forecast_file(run), table_bytes(table))
 
 
@@ -62,10 +70,10 @@ def last_forecast(run: Run) -> pd.DataFrame | None:
         return None
 
 
-def last_notes(run: Run) -> list[str] | None:
-    """None for a forecast that was kept without them."""
+def last_said(run: Run) -> Said | None:
+    """None for a forecast that was kept without a word."""
     try:
-        return _Said.load(_forecast_file(run).with_suffix(".json")).notes
+        return Said.load(_forecast_file(run).with_suffix(".json"))
     except DamagedError:
         return None
 
@@ -91,16 +99,3 @@ def replay_covering(
         return run.replay(model, progress), []
     found = next_forecast(run, model, market, choices, progress)
     return found.replays.get(time, found.replays.iloc[0]), found.notes
-
-
-def forecast_table(
-    run: Run, models: Sequence[str], market: Market, choices: Choices = USUAL, progress: Progress = silent
-) -> tuple[pd.DataFrame, list[str]]:
-    """`time` and each model's columns for the next horizon, and what there is to say about them."""
-    tables, notes = {}, list(filter(None, [changed_note(run)]))
-    for number, model in enumerate(models or ["naive"]):
-        share = within(progress, number / max(len(models), 1), (number + 1) / max(len(models), 1))
-        found = next_forecast(run, model, market, choices, share)
-        tables[model] = found.table
-        notes += found.notes
-    return joined(tables, with_origin=False), list(dict.fromkeys(notes))

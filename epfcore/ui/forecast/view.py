@@ -12,11 +12,18 @@ from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.panel import Panel
 from epfcore.charts.scores.leaderboard import naive_warning
 from epfcore.charts.style import model_colours
+from epfcore.desk.bulletin import risk_in_words
 from epfcore.desk.issuing import issue_forecast
 from epfcore.evaluate.next_forecast import missing_drivers
 from epfcore.market import Market
 from epfcore.runs.forecast.carrying import MissingDriversError
-from epfcore.runs.forecast.latest import forget_latest, keep_forecast, latest_market, with_last_stand_ins
+from epfcore.runs.forecast.latest import (
+    Said,
+    forget_latest,
+    keep_forecast,
+    latest_market,
+    with_last_stand_ins,
+)
 from epfcore.runs.forecast.making import Choices, Forecast, next_forecast, vet
 from epfcore.runs.results import csv_text, joined
 from epfcore.runs.run import Run
@@ -110,9 +117,11 @@ def forecast_view(run: Run, model: str, market: Market, forecast: Forecast) -> N
 
     issue, unrecorded = issue_forecast(run, model, market, forecast)
     table, step = joined({model: issue.table(market)}, with_origin=False), market.step
-    keep_forecast(run, table, forecast.notes)
     warn([*forecast.warnings, *unrecorded, *filter(None, [naive_warning(comparison_of(run), model)])])
-    risk_view(run, model, market, forecast, fan_panel(market, table, model, model_colours(run.models)[model]))
+    fan = fan_panel(market, table, model, model_colours(run.models)[model])
+    risk = risk_view(run, model, market, forecast, fan)
+    words = {model: risk_in_words(market, risk)} if risk else {}
+    keep_forecast(run, table, Said(notes=forecast.notes, risk=words))
     if forecast.limits:
         st.info(plain(forecast.limits))
     _changes([change.sentence for change in issue.changes])

@@ -11,7 +11,8 @@ from epfcore.evaluate import replay as replays
 from epfcore.evaluate.next_forecast import next_table
 from epfcore.reading import to_csv
 from epfcore.runs.forecast import carrying, latest
-from epfcore.runs.forecast.making import Choices
+from epfcore.runs.forecast.making import Choices, next_forecast
+from epfcore.runs.results import joined
 from tests.markets import toy_market
 from tests.runs.small import PLAN, cut, small_market
 
@@ -74,18 +75,18 @@ def test_missing_drivers_are_named_and_can_be_typed(reference, early):
 
 
 def test_without_missing_drivers_the_model_is_refitted_and_says_so(early, tmp_path):
-    table, notes = latest.forecast_table(early, ["ridge"], early.market, Choices(without_missing=True))
-    assert any("refitted without Load forecast" in note for note in notes)
+    made = next_forecast(early, "ridge", early.market, Choices(without_missing=True))
+    assert any("refitted without Load forecast" in note for note in made.notes)
     bare = early.market.without(early.market.known_ahead)
     run = epfcore.backtest(bare, "ridge", tmp_path / "bare", test_from=PLAN.test_from)
-    same(table, epfcore.forecast(run, models=["ridge"]))
+    same(joined({"ridge": made.table}, with_origin=False), epfcore.forecast(run, models=["ridge"]))
 
 
 def test_a_stale_driver_and_a_part_day_are_pointed_out(early):
     market = cut(small_market(days=33), "2024-03-08")
     market.frame.loc["2024-03-05":, "flow"] = float("nan")
     market.frame.loc["2024-03-07 13:00":, "price"] = float("nan")
-    notes = " ".join(latest.forecast_table(early, ["ridge"], market)[1])
+    notes = " ".join(next_forecast(early, "ridge", market, Choices()).notes)
     assert "no recent values of Flow" in notes
     assert "end at Thu 07 Mar 2024, 12:00" in notes
 
