@@ -69,11 +69,10 @@ def _laplace(count: int) -> np.ndarray:
     return np.where(levels < 0.5, np.log(2 * levels), -np.log(2 - 2 * levels))
 
 
-def _cautious(errors: np.ndarray, largest: float, evidence: float) -> np.ndarray:
+def _cautious(errors: np.ndarray, evidence: float) -> np.ndarray:
     """A few errors say little of their lean and their tails, but they do say how large errors are."""
     mirrored = np.arange(errors.shape[2]) * 0.414214 % 1 < _DOUBT / (_DOUBT + evidence) / 2
-    widened = np.where(mirrored, -errors, errors) * (1 + _WIDENING / (1 + evidence))
-    return np.clip(widened, -2 * largest, 2 * largest)
+    return np.where(mirrored, -errors, errors) * (1 + _WIDENING / (1 + evidence))
 
 
 def _by_price(now: Cases, past: Cases, actual: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -104,6 +103,8 @@ def possible_prices(now: Cases, past: Cases, actual: np.ndarray, worth: float, c
         guess = np.broadcast_to(1.3 * _laplace(count), (*now.forecast.shape, count))
         return forecast + guess * now.size(guess)
     evidence = worth * np.isfinite(actual).sum() / actual.shape[1]
+    # A wild precedent, scaled up again on a wild day, would otherwise reach far beyond anything seen.
+    reach = 2 * np.nanmax(np.abs(actual - past.forecast))
     past, actual = past[known], actual[known]
     errors = actual - past.forecast
 
@@ -114,5 +115,5 @@ def possible_prices(now: Cases, past: Cases, actual: np.ndarray, worth: float, c
     turn = np.arange(count) * 0.618034 % 1  # spreads any share of the draws evenly over a window
     prices = np.where(turn < share_by_price, by_price, by_height)
     if evidence < _FEW:
-        prices = forecast + _cautious(prices - forecast, np.abs(errors).max(), evidence)
-    return np.sort(prices, axis=2)
+        prices = forecast + _cautious(prices - forecast, evidence)
+    return np.sort(np.clip(prices, forecast - reach, forecast + reach), axis=2)

@@ -4,6 +4,7 @@ import pytest
 
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.risk.distribution import Record, distributions
+from epfcore.evaluate.risk.precedents import Cases, possible_prices
 
 
 def quantiles(*record):
@@ -86,6 +87,14 @@ def test_the_dearest_forecasts_get_the_wide_upper_tail_that_they_have():
     above = (actual > quantiles(forecast, actual, 1, 1)[..., 4])[150:]
     assert above[dear[150:]].mean() < 0.18
     assert above[~dear[150:]].mean() == pytest.approx(0.1, abs=0.02)
+
+
+def test_however_wild_a_day_looks_its_prices_stay_within_twice_the_largest_error():
+    ones, errors = np.ones((300, 24)), np.random.default_rng(0).uniform(-10, 10, (300, 24))
+    past = Cases(80 * ones, ones, ones, ones, ones)
+    now = Cases(500 * ones[:1], ones[:1], ones[:1], 50 * ones[:1], 50 * ones[:1])
+    prices = possible_prices(now, past, 80 + errors, worth=5, count=400)
+    assert (prices.min(), prices.max()) == pytest.approx((480, 520), abs=0.1)
 
 
 @pytest.mark.parametrize("seed", range(6))
