@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from common import DATA, table
 
+from benchmarks.common import DATA, table
 from epfcore.checks import review
 from epfcore.checks.next_horizon import Vetted
 from epfcore.checks.plausibility import doubts_about
