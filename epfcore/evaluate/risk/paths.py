@@ -40,10 +40,13 @@ class Copula:
         known = row - self.delay + 1
         past = self._places[max(known - MEMORY_DAYS * self.record.per_day, 0) : max(known, 0)]
         past = past[:: -max(1, len(past) // _MOST_PAST)]
+        if len(past) < 2:
+            return past[:0]
         # Ties, as beyond the last draw, are broken alike in all leads, which keeps a wild day together.
-        ranks = (past + 1e-6 * past.mean(axis=1, keepdims=True)).argsort(axis=0).argsort(axis=0)
-        scores = ndtri((ranks + 0.5) / max(len(past), 1))
-        return scores / scores.std(axis=0) if len(past) > 1 else scores[:0]
+        order = (past + 1e-6 * past.mean(axis=1, keepdims=True)).argsort(axis=0)
+        by_rank, scores = ndtri((np.arange(len(past)) + 0.5) / len(past)), np.empty_like(past)
+        np.put_along_axis(scores, order, by_rank[:, None] / by_rank.std(), axis=0)
+        return scores
 
     def paths(self, found: Distribution, row: int, count: int, seed: int) -> np.ndarray:
         """(leads, count), for the origin in `row`, whose distribution is `found`."""
@@ -53,8 +56,9 @@ class Copula:
         walks = _smooth_noise(rng, count, self.record.forecast.shape[1])
         if len(scores):
             copied = scores[rng.permutation(max(count, len(scores)))[:count] % len(scores)]
-            some = scores[rng.integers(len(scores), size=(count, 4))] * rng.choice([-0.5, 0.5], (count, 4, 1))
-            learnt = np.sqrt(1 - _BLUR**2) * copied + _BLUR * some.sum(axis=1)
+            others = scores[rng.integers(len(scores), size=(count, 4))]  # (count, 4, leads)
+            blur = np.einsum("pol,po->pl", others, rng.choice([-0.5, 0.5], (count, 4)))
+            learnt = np.sqrt(1 - _BLUR**2) * copied + _BLUR * blur
             trust = len(scores) / (len(scores) + _PRIOR_ORIGINS)
             walks = np.sqrt(trust) * learnt + np.sqrt(1 - trust) * walks
         return found.quantiles(ndtr(walks).T[None])[0]

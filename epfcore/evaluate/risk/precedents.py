@@ -51,13 +51,21 @@ def _thinned(actual: np.ndarray) -> tuple[np.ndarray, ...]:
     return np.unravel_index(cells[np.isfinite(actual.ravel()[cells])], actual.shape)
 
 
+def stable_order(values: np.ndarray) -> np.ndarray:
+    """A stable argsort, by two of NumPy's unstable sorts, which together are several times faster."""
+    order = np.argsort(values)
+    place_of_value = np.append(0, np.cumsum(np.diff(values[order]) != 0))
+    return np.sort(place_of_value * len(values) + order) - place_of_value * len(values)
+
+
 def _nearest(past: np.ndarray, now: np.ndarray, share: float, least: int, count: int) -> np.ndarray:
     """For each of `now`, `count` indices spread over the `share` of `past` that is nearest to it in rank.
 
     Toward either end the window narrows, to `least`, so that it stays centred.
     """
-    order = np.argsort(past, kind="stable")
-    place = (np.searchsorted(past[order], now, "left") + np.searchsorted(past[order], now, "right")) / 2
+    order = stable_order(past)
+    ordered = past[order]
+    place = (np.searchsorted(ordered, now, "left") + np.searchsorted(ordered, now, "right")) / 2
     size = np.clip(2 * np.minimum(place, len(past) - place), least, max(share * len(past), least))
     size = np.minimum(size, len(past))[..., None]
     start = np.clip(place[..., None] - size / 2, 0, len(past) - size)

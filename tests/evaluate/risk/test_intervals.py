@@ -4,7 +4,7 @@ import pytest
 
 from epfcore.evaluate.intervals import LEVELS
 from epfcore.evaluate.risk.distribution import Record, distributions
-from epfcore.evaluate.risk.precedents import Cases, possible_prices
+from epfcore.evaluate.risk.precedents import Cases, possible_prices, stable_order
 
 
 def quantiles(*record):
@@ -87,6 +87,12 @@ def test_the_dearest_forecasts_get_the_wide_upper_tail_that_they_have():
     above = (actual > quantiles(forecast, actual, 1, 1)[..., 4])[150:]
     assert above[dear[150:]].mean() < 0.18
     assert above[~dear[150:]].mean() == pytest.approx(0.1, abs=0.02)
+
+
+@pytest.mark.parametrize(("count", "digits"), [(1, 0), (5000, 0), (5000, 2), (5000, 9)])
+def test_the_quick_order_is_numpys_stable_one(count, digits):
+    values = np.random.default_rng(0).normal(size=count).round(digits)
+    assert stable_order(values).tolist() == np.argsort(values, kind="stable").tolist()
 
 
 def test_however_wild_a_day_looks_its_prices_stay_within_twice_the_largest_error():
