@@ -7,7 +7,7 @@ by the size that is expected now. They know that the dearest hours are the wilde
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -40,6 +40,16 @@ class Cases:
         """For errors of the same shape, or with one more axis."""
         extra = (...,) + (None,) * (errors.ndim - self.above.ndim)
         return np.where(errors > 0, self.above[extra], self.below[extra])
+
+    def steadied(self, trust: float) -> Cases:
+        """With each origin's scales drawn towards one level; at a `trust` of 0, only leads differ."""
+
+        def level(scales: np.ndarray) -> np.ndarray:
+            return scales.mean(axis=1, keepdims=True) ** (1 - trust)
+
+        sizes = level(self.below + self.above)
+        profile = self.profile / level(self.profile)
+        return replace(self, profile=profile, below=self.below / sizes, above=self.above / sizes)
 
 
 def _thinned(actual: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -111,6 +121,10 @@ def possible_prices(now: Cases, past: Cases, actual: np.ndarray, worth: float, c
         guess = np.broadcast_to(1.3 * _laplace(count), (*now.forecast.shape, count))
         return forecast + guess * now.size(guess)
     evidence = worth * np.isfinite(actual).sum() / actual.shape[1]
+    if evidence < _FEW:
+        # One jump in the errors' size would count twice: in the precedents, which were many times their
+        # expected size, and in the size that is expected now.
+        now, past = (cases.steadied(evidence / _FEW) for cases in (now, past))
     # A wild precedent, scaled up again on a wild day, would otherwise reach far beyond anything seen.
     reach = 2 * np.nanmax(np.abs(actual - past.forecast))
     past, actual = past[known], actual[known]

@@ -95,6 +95,15 @@ def test_the_quick_order_is_numpys_stable_one(count, digits):
     assert stable_order(values).tolist() == np.argsort(values, kind="stable").tolist()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_jump_in_the_size_of_few_errors_counts_once(seed):
+    """Twelve months ahead: eight calm years, then five with errors eight times as large."""
+    rng = np.random.default_rng(seed)
+    errors = rng.uniform(-1, 1, (156, 12)) * np.repeat([1, 8], [96, 60])[:, None]
+    bounds = quantiles(np.full(errors.shape, 100.0), 100 + errors, 12, 1)[-30:]
+    assert 0.5 < (bounds[..., 4] - bounds[..., 1]).mean() / (0.8 * 16) < 1.3
+
+
 def test_however_wild_a_day_looks_its_prices_stay_within_twice_the_largest_error():
     ones, errors = np.ones((300, 24)), np.random.default_rng(0).uniform(-10, 10, (300, 24))
     past = Cases(80 * ones, ones, ones, ones, ones)
