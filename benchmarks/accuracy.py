@@ -38,6 +38,7 @@ OTHERS = {
     "jiangsu": "markets/jiangsu_2026.csv --country CN --test-from 2026-05-26",
     "pjm-real-time": "exports/pjm_rt_hrl_lmps_2024.csv --horizon 1",
     "us-monthly": "markets/us_retail_monthly.csv --price residential",
+    "us-year-ahead": "markets/us_retail_monthly.csv --price residential --horizon 12",
 }
 MARKETS = BENCHMARK | ZONES | OTHERS
 TUNING_DAYS = dict.fromkeys([*BENCHMARK, *ZONES, "germany", "spain"], 365) | {
