@@ -17,10 +17,10 @@ def _corrected(subject: Subject) -> pd.DataFrame:
     replay = subject.own
     if subject.part or BASIS not in replay.fits.forecasts:
         return pd.DataFrame()
-    origin = replay.origin_of(subject.time, subject.origin)
-    _, leads, real = replay.line.intervals(np.array([origin]))
-    row = np.searchsorted(replay.fits.origins, origin)
-    before, after = (replay.fits.forecasts[path][row, leads] for path in (BASIS, ""))
+    origins = np.array([replay.origin_of(subject.time, subject.origin)])
+    _, leads, real = replay.line.intervals(origins)
+    before = replay.fits.limits(replay.line, origins).clip(replay.stored(origins, BASIS))[0, leads]
+    after = replay.stored(origins)[0, leads]
     both = pd.DataFrame({"before": before, "after": after}, replay.line.times[real])
     return both[np.abs(after - before) >= _WORTH_A_WORD]
 

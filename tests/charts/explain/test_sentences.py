@@ -50,6 +50,13 @@ def test_a_forecast_that_was_corrected_near_zero_says_from_what(floored):
         assert "near zero" not in why.by_driver(untouched).sentence
 
 
+def test_a_correction_that_the_floor_hides_is_not_mentioned(floored, tmp_path):
+    run = trained(tmp_path, floored.market, [floored.recipes["corrected"]], Plan(floor=5))
+    row = floored.forecasts["plain"].idxmin()
+    assert run.forecasts["corrected"][row] == 5
+    assert "near zero" not in why.by_driver(subject_at(run, "corrected", row)).sentence
+
+
 def test_the_pair_that_interacts_most_has_the_longest_bar(floored):
     for panel in sensitivity.interaction_panels(subject_at(floored, "corrected", 0)):
         assert list(panel.figure.data[0].x) == sorted(panel.table["Size"], reverse=True)[:8]
