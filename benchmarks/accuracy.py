@@ -67,7 +67,8 @@ def against_published(market: str, forecasts: pd.DataFrame, model: str) -> dict[
         p_value = diebold_mariano((theirs - ours).reshape(-1, 24).mean(axis=1))
         found |= {name: f"{theirs.mean():.3f}", f"of {name}": f"{ours.mean() / theirs.mean():.3f}"}
         found[f"p, {name}"] = f"{p_value:.2g}"
-    return found
+    both = published[["lear_ensemble", "dnn_ensemble"]].mean(axis=1)
+    return found | {"Their mean": f"{(both - forecasts['actual']).abs().mean():.3f}"}
 
 
 def rows(markets: Iterable[str], given: argparse.Namespace, folder: Path) -> Iterator[dict[str, str]]:
