@@ -60,6 +60,11 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def price_decimals(prices: pd.DataFrame) -> int:
+    """One count for a whole table of prices: more where all are under 1, as in a currency per kWh."""
+    return 2 if prices.abs().max(axis=None) >= 1 else 4
+
+
 def decimals(column: pd.Series) -> int:
     """The fewest decimals that show every number of a rounded column."""
     known = column.dropna().to_numpy(float)

@@ -16,7 +16,6 @@ from epfcore.desk.issuing import Edition
 from epfcore.desk.live import Live, Record
 from epfcore.desk.reasons import Why, reasons_for
 from epfcore.errors import SpotlensError
-from epfcore.evaluate.scores.comparison import Comparison
 from epfcore.market import Market
 from epfcore.progress import Progress, silent
 from epfcore.runs.forecast.latest import Passage
@@ -60,10 +59,6 @@ class Bulletin:
         return Record.of(self.edition.run, self.edition.market)
 
     @cached_property
-    def _comparison(self) -> Comparison:
-        return comparison_of(self.edition.run)
-
-    @cached_property
     def live(self) -> dict[str, Live]:
         return {model: self.record.live(model) for model in self.edition.issues}
 
@@ -88,7 +83,7 @@ class Bulletin:
         found = [*self.edition.news, *self.record.warnings]
         for model in models or self.edition.issues:
             parted = None if model == "naive" != self.model else self.live[model].warning()
-            behind = naive_warning(self._comparison, model)
+            behind = naive_warning(comparison_of(self.edition.run), model)
             found += [*self.edition.forecasts[model].warnings, *filter(None, [parted, behind])]
         return list(dict.fromkeys([*found, *self._unexplained]))
 

@@ -14,6 +14,7 @@ import numpy as np
 from epfcore.features.inputs import Blocks, Input
 from epfcore.features.sources import Source
 from epfcore.market import History
+from epfcore.market.spikes import fences
 
 DAYS, HALF_LIFE = 28, 10
 _ROUNDS = 3
@@ -42,12 +43,6 @@ def _slopes(hours: np.ndarray, per_hour: int) -> np.ndarray:
     return np.gradient(hours, axis=-1)[..., None] * places
 
 
-def _without_spikes(values: np.ndarray, prices: np.ndarray) -> np.ndarray:
-    """Each origin's `values`, no further from the middle 90% of its `prices` than that span is wide."""
-    low, high = np.quantile(prices, [0.05, 0.95], axis=1, keepdims=True)
-    return np.clip(values, 2 * low - high, 2 * high - low)
-
-
 def expected_shape(source: Source, history: History, coming: np.ndarray) -> np.ndarray:
     """Each interval's gap to its hour's mean, given a guess at tomorrow's means as (origins, 24).
 
@@ -58,8 +53,8 @@ def expected_shape(source: Source, history: History, coming: np.ndarray) -> np.n
     count, width = len(history), history.width
     days = max(1, min(DAYS, source.reach // width))
     recent = source.recent(history, days * width)
-    prices = _without_spikes(recent, recent).reshape(count, days, 24, -1)
-    coming = _without_spikes(coming, recent)
+    low, high = fences(recent, tail=0.05, reach=1)
+    prices, coming = np.clip(recent, low, high).reshape(count, days, 24, -1), np.clip(coming, low, high)
     hours = prices.mean(axis=3)
     gaps, slopes = prices - hours[..., None], _slopes(hours, width // 24)
     fading = 0.5 ** (np.arange(days)[::-1, None, None] / HALF_LIFE)

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 
-def _fences(values: np.ndarray, tail: float, reach: float) -> tuple[np.ndarray, np.ndarray]:
+def fences(values: np.ndarray, tail: float, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """The range that leaves out a `tail` at each end of the last axis, widened `reach` times each way."""
     low, high = np.quantile(values, [tail, 1 - tail], axis=-1, keepdims=True)
-    room = np.where(high > low, reach * (high - low), np.inf)
-    return low - room, high + room
+    return low - reach * (high - low), high + reach * (high - low)
 
 
 def no_spike(values: np.ndarray) -> np.ndarray:
@@ -18,15 +17,15 @@ def no_spike(values: np.ndarray) -> np.ndarray:
 
     This is for small samples, in which one spike would move the percentiles that `ordinary` goes by.
     """
-    low, high = _fences(values, 0.25, 5)
-    return (values >= low) & (values <= high)
+    low, high = fences(values, 0.25, 5)
+    return (low == high) | ((values >= low) & (values <= high))
 
 
 def ordinary(values: pd.Series) -> tuple[float, float] | None:
     """The 5th to 95th percentile, widened by one and a half times each way; None if no value is outside."""
     if not values.count():
         return None
-    (low,), (high,) = _fences(values.dropna().to_numpy(), 0.05, 1.5)
+    (low,), (high,) = fences(values.dropna().to_numpy(), 0.05, 1.5)
     low, high = max(low, values.min()), min(high, values.max())
     return (low, high) if 0 < high - low < values.max() - values.min() else None
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.forecast.risk import blocks_panel
+from epfcore.charts.prose import price_decimals
 from epfcore.charts.style import model_colours
 from epfcore.desk import clock
 from epfcore.desk.bulletin import Bulletin
@@ -36,7 +37,7 @@ def _numbers(table: pd.DataFrame, step: Step, by_day: bool) -> tuple[pd.DataFram
         note += f"Each row is the mean of the {step.noun}s' own numbers over {step.span(size)}. "
     groups = table.groupby(table.index // size)
     means, starts = groups[list(_COLUMNS)].mean().rename(columns=_COLUMNS), groups["time"].first()
-    digits = 2 if means.abs().max(axis=None) >= 1 else 4
+    digits = price_decimals(means)
     means = means.map(lambda value: f"{value:z,.{digits}f}")
     means.insert(0, "From", starts.dt.strftime("%H:%M") if by_day else starts.map(step.format))
     return means, note

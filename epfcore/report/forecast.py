@@ -8,7 +8,7 @@ import pandas as pd
 
 from epfcore.charts.forecast.fan import fan_panel
 from epfcore.charts.panel import Panel
-from epfcore.charts.prose import listing
+from epfcore.charts.prose import listing, price_decimals
 from epfcore.charts.style import model_colours
 from epfcore.desk.bulletin import risk_in_words
 from epfcore.evaluate.next_forecast import missing_drivers
@@ -37,9 +37,10 @@ def _forecast(run: Run, model: str) -> tuple[pd.DataFrame, Said] | None:
     """The one last made, and what was said of it; else a new one, given a fit for it and sound drivers."""
     if (kept := last_forecast(run)) is not None:
         return kept, last_said(run) or Said(notes=_lacks(run, kept))
-    last, market = run.market.priced.index[-1].date(), latest_market(run)
+    last = run.market.priced.index[-1].date()
     if run.plan.as_published or (run.plan.test_to or last) < last:
         return None
+    market = latest_market(run)
     try:
         made = next_forecast(run, model, market, Choices())
     except MissingDriversError:
@@ -71,7 +72,7 @@ def forecast_panels(run: Run, model: str) -> list[Panel]:
         for passage in said.risk.get(model, [])
     ]
     numbers = pd.DataFrame({name: table[model + end] for end, name in _COLUMNS.items()})
-    numbers = numbers.round(2 if numbers.abs().max(axis=None) >= 1 else 4)
+    numbers = numbers.round(price_decimals(numbers))
     numbers.insert(0, "Time", table["time"].map(market.step.format))
     sentence = (
         f"Under each percentage, the price{f' in {market.unit}' * bool(market.unit)} that has that chance "

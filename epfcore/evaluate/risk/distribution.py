@@ -45,11 +45,11 @@ class Distribution:
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
         """(origins, leads, levels). `levels` are shared, or have those three axes themselves."""
-        places, (origins, leads, draws) = self._places(levels), self.prices.shape
-        below = places.astype(int)
-        starts = draws * np.arange(origins * leads).reshape(origins, leads, 1)  # in the flattened prices
-        low, high = (self.prices.take(starts + draw) for draw in (below, np.minimum(below + 1, draws - 1)))
-        return low + (places - below) * (high - low)
+        places = np.broadcast_to(self._places(levels), (*self.prices.shape[:2], levels.shape[-1]))
+        low, high = (
+            np.take_along_axis(self.prices, end(places).astype(int), 2) for end in (np.floor, np.ceil)
+        )
+        return low + places % 1 * (high - low)
 
     def through(self, leads: np.ndarray, levels: np.ndarray, quantiles: np.ndarray) -> Distribution:
         """One origin's, stretched so that at each of `leads` it has the given (leads, levels) `quantiles`."""
